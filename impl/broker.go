@@ -1,0 +1,41 @@
+package impl
+
+import (
+	"context"
+	"sync"
+
+	"github.com/postern-id/postern/impl/internal/core"
+)
+
+// addSavedSettings has nothing to do with SQLite, where changes are saved in the .env file.
+func addSavedSettings(ctx context.Context, s *Settings) error {
+	if s.DatabaseURL == "" {
+		return nil
+	}
+	c, err := core.Open(ctx, s, Options{})
+	if err != nil {
+		return err
+	}
+	*s = *c.Settings
+	return c.Close()
+}
+
+// runBroker starts the broker's background work. When ctx ends, waiting polls
+// are released, so that they do not hold up the stop.
+func (s *Server) runBroker(ctx context.Context) (stop func()) {
+	set, log := s.core.Settings, s.core.Log
+	if ignored := set.Ignored(); len(ignored) > 0 {
+		log.WarnContext(ctx, "Postern does not act on these settings: see docs/compatibility.md", "names", ignored)
+	}
+	if set.ClientCerts.Unchecked {
+		log.WarnContext(ctx, "ASSUME_CLIENT_AUTHORIZED is true: anyone who knows a request's id can collect its profile")
+	}
+	ctx, cancel := context.WithCancel(ctx)
+	var running sync.WaitGroup
+	running.Go(func() { s.core.Broker.Run(ctx) })
+	running.Go(func() { s.core.Live.Follow(ctx) })
+	return func() {
+		cancel()
+		running.Wait()
+	}
+}

@@ -1,0 +1,10 @@
+package main
+
+import (
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+// Each step of the tour checks its own result.
+func TestTheTourRunsToItsEnd(t *testing.T) { require.NoError(t, run()) }

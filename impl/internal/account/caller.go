@@ -1,0 +1,66 @@
+package account
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/access"
+)
+
+// described is what applications are told about a person.
+type described struct {
+	Key    string  `db:"key"`
+	ID     string  `db:"id"`
+	Name   string  `db:"name"`
+	Email  string  `db:"email"`
+	Groups db.List `db:"held_groups"`
+
+	SessionKey string  `db:"session_key"`
+	Since      db.Time `db:"authenticated_at"`
+	Until      db.Time `db:"expires_at"`
+}
+
+// Applications trust the address that they are given, so an unverified one is left out.
+var describedColumns = `i.key, i.id, i.name, CASE WHEN email = verified_email THEN email ELSE '' END AS email, ` + heldBy("i.key") + ` AS held_groups`
+
+var signedInQuery = `
+	SELECT ` + describedColumns + `, s.key AS session_key, authenticated_at, expires_at
+	FROM sessions s JOIN identities i ON i.key = s.identity_key WHERE cookie_hash = $1 AND expires_at > $2`
+
+func (d described) fill(caller *access.Caller) {
+	slices.Sort(d.Groups)
+	caller.Subject, caller.IdentityKey, caller.Name, caller.Email, caller.Groups = d.ID, d.Key, d.Name, d.Email, d.Groups
+}
+
+// SignedIn returns the person behind the visitor's cookie, or an anonymous
+// caller. It is one query and no write, however deep their groups nest.
+func (s *Store) SignedIn(ctx context.Context) (access.Caller, error) {
+	hash := s.Sessions.CookieHash(ctx)
+	if hash == nil {
+		return access.Caller{}, nil
+	}
+	var found described
+	err := s.DB.Get(ctx, &found, signedInQuery, hash, s.Now())
+	if errors.Is(err, db.ErrNoRows) {
+		return access.Caller{}, nil
+	}
+	if err != nil {
+		return access.Caller{}, err
+	}
+	caller := access.Caller{Scheme: access.SessionCookie, SessionKey: found.SessionKey, Since: found.Since.Time, Until: found.Until.Time, Admin: IsAdmin(found.Groups)}
+	found.fill(&caller)
+	return caller, nil
+}
+
+// Describe adds the name, address and groups to a person who came with a token. It never makes them an administrator.
+func (s *Store) Describe(ctx context.Context, caller access.Caller) (access.Caller, error) {
+	var found described
+	err := s.DB.Get(ctx, &found, `SELECT `+describedColumns+` FROM identities i WHERE i.key = $1`, caller.IdentityKey)
+	if errors.Is(err, db.ErrNoRows) {
+		return access.Caller{}, nil
+	}
+	found.fill(&caller)
+	return caller, err
+}

@@ -1,0 +1,92 @@
+package session
+
+import (
+	"context"
+	"net/http"
+	"path"
+	"strings"
+
+	gen "github.com/postern-id/postern/gen/session"
+	"github.com/postern-id/postern/impl/internal/access"
+	"github.com/postern-id/postern/impl/internal/api/contract"
+	"github.com/postern-id/postern/impl/internal/fault"
+	"github.com/postern-id/postern/impl/internal/site"
+)
+
+func (s *Server) Preauth(ctx context.Context, request gen.PreauthRequestObject) (gen.PreauthResponseObject, error) {
+	r, referrer := requestOf(ctx), contract.Value(request.Params.Referrer)
+	if referrer != "" {
+		if err := s.Returns.Check("referrer", referrer); err != nil {
+			return nil, err
+		}
+	}
+	s.Returns.Remember(ctx, referrer)
+
+	reply := gen.Preauth200JSONResponse{AuthenticationType: s.SessionProvider, AuthenticationTypeHyphenated: s.SessionProvider}
+	switch {
+	case s.UsesProvider():
+		address, err := s.beginAtProvider(ctx, referrer)
+		if err != nil {
+			return nil, err
+		}
+		reply.RedirectURL, reply.Cookie = &address, new(site.NonceCookie)
+	case wantsPage(r) && (s.SessionLoginForm == "" || s.SessionLoginForm == "/login"):
+		return pageResponse{s.Pages.Handle(s.SignInPage), r.WithContext(ctx)}, nil
+	case s.SessionLoginForm != "":
+		reply.RedirectURL = new(s.absolute(s.SessionLoginForm))
+	default:
+		mount := strings.TrimPrefix(path.Dir(strings.TrimSuffix(r.URL.Path, "/"))+"/", s.Base.Prefix()+"/")
+		reply.LoginForm = &gen.LoginForm{
+			Method: http.MethodPost, Action: path.Join("/", s.Base.Prefix(), mount, "session"),
+			InputFields: []gen.InputField{{Name: "username", Type: "text"}, {Name: "password", Type: "password"}},
+		}
+	}
+	if reply.RedirectURL != nil && (wantsPage(r) || contract.Value(request.Params.DoRedirect) == "true") {
+		return seeOther(*reply.RedirectURL), nil
+	}
+	return reply, nil
+}
+
+// pageResponse lets one of Postern's pages be the reply.
+type pageResponse struct {
+	page    http.Handler
+	request *http.Request
+}
+
+func (p pageResponse) VisitPreauthResponse(w http.ResponseWriter) error {
+	p.page.ServeHTTP(w, p.request)
+	return nil
+}
+
+func (s *Server) SignIn(ctx context.Context, request gen.SignInRequestObject) (gen.SignInResponseObject, error) {
+	if requestOf(ctx).URL.Query().Has("password") {
+		return nil, fault.Field("password", "must not be sent in the URL")
+	}
+	if err := checkSignedOut(ctx); err != nil {
+		return nil, err
+	}
+	in := request.Body
+	opened, err := s.Logins.Direct(ctx, in.Username, in.Password, contract.Value(in.OTP))
+	if err != nil {
+		return nil, err
+	}
+	if referrer := s.Returns.Remembered(ctx); referrer != "" {
+		s.Returns.Remember(ctx, "")
+		return seeOther(referrer), nil
+	}
+	caller, err := s.Accounts.Describe(ctx, access.Caller{
+		Scheme: access.SessionCookie, IdentityKey: opened.IdentityKey, Since: opened.AuthenticatedAt.Time, Until: opened.ExpiresAt.Time,
+	})
+	return gen.SignIn200JSONResponse{SessionJSONResponse: s.show(ctx, caller)}, err
+}
+
+func checkSignedOut(ctx context.Context) error {
+	if access.From(ctx).IsPerson() {
+		return fault.New(fault.Conflict, "Login request conflicts with current client authentication state.")
+	}
+	return nil
+}
+
+func (s *Server) Discover(context.Context, gen.DiscoverRequestObject) (gen.DiscoverResponseObject, error) {
+	return gen.Discover200JSONResponse{}, nil
+}

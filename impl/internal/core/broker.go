@@ -1,0 +1,24 @@
+package core
+
+import (
+	"github.com/postern-id/postern/impl/internal/broker"
+	"github.com/postern-id/postern/impl/internal/login"
+	"github.com/postern-id/postern/impl/internal/upstream"
+)
+
+// wireBroker adds the upstream providers and the broker to the logins.
+func (c *Core) wireBroker() {
+	base := c.Settings.Base
+	c.Upstream = &upstream.Service{
+		DB: c.DB, Vault: c.Vault, Events: c.Events.Log, Now: c.Now, Base: base,
+		Settings: c.Live, Authority: c.Authority, Admit: login.CheckUnfinished,
+	}
+	c.Broker = &broker.Service{
+		DB: c.DB, Vault: c.Vault, Events: c.Events.Log, Now: c.Now, Base: base,
+		Settings: c.Live, Accounts: c.Accounts, Logins: c.Logins, Upstream: c.Upstream,
+	}
+	c.BrokerAdmin = &broker.Admin{DB: c.DB, Vault: c.Vault, Now: c.Now, Base: base, Settings: c.Live}
+	c.ClientCerts = &broker.Certificates{Settings: c.Live, Now: c.Now, OwnCA: c.Authority.Certificate()}
+	c.Logins.Upstream = c.Upstream
+	c.Logins.Endings[login.ForBroker] = c.Broker.AfterLogin
+}

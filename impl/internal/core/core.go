@@ -1,0 +1,162 @@
+// Package core opens an installation and wires its domain packages together.
+// The server puts HTTP in front of it; commands use it directly.
+package core
+
+import (
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"io/fs"
+	"log/slog"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/account"
+	"github.com/postern-id/postern/impl/internal/broker"
+	"github.com/postern-id/postern/impl/internal/challenge"
+	"github.com/postern-id/postern/impl/internal/client"
+	"github.com/postern-id/postern/impl/internal/event"
+	"github.com/postern-id/postern/impl/internal/hook"
+	"github.com/postern-id/postern/impl/internal/issuer"
+	"github.com/postern-id/postern/impl/internal/jobs"
+	"github.com/postern-id/postern/impl/internal/live"
+	"github.com/postern-id/postern/impl/internal/login"
+	"github.com/postern-id/postern/impl/internal/pki"
+	"github.com/postern-id/postern/impl/internal/session"
+	"github.com/postern-id/postern/impl/internal/settings"
+	"github.com/postern-id/postern/impl/internal/signing"
+	"github.com/postern-id/postern/impl/internal/tally"
+	"github.com/postern-id/postern/impl/internal/textfile"
+	"github.com/postern-id/postern/impl/internal/upstream"
+	"github.com/postern-id/postern/impl/internal/vault"
+)
+
+// Options are what a program, rather than an operator, may change. The zero value is for production.
+type Options struct {
+	// Now is the clock. The default is time.Now.
+	Now func() time.Time
+	// Log defaults to slog.Default.
+	Log *slog.Logger
+	// PasswordCost is bcrypt's cost, which tests lower. The default is bcrypt's own.
+	PasswordCost int
+	// KeepSigningKey is for a command beside a server, whose environment may name another algorithm.
+	KeepSigningKey bool
+}
+
+// Core is an open installation.
+type Core struct {
+	Options
+	Settings *settings.Settings
+
+	DB        *db.DB
+	Vault     *vault.Vault
+	Authority *pki.Authority
+	Keys      *signing.Keys
+	Jobs      *jobs.Queue
+	Tally     *tally.Tally
+	Events    *event.Store
+	Accounts  *account.Store
+	Sessions  *session.Store
+	Mailed    *challenge.Mailed
+	Logins    *login.Service
+	Clients   *client.Store
+	Hooks     *hook.Store
+	Issuer    *issuer.Issuer
+
+	// Live has the settings as they are now, and Settings as they were at the start.
+	Live        *live.Settings
+	Upstream    *upstream.Service
+	Broker      *broker.Service
+	BrokerAdmin *broker.Admin
+	ClientCerts *broker.Certificates
+}
+
+// Open opens the database, migrating it, and makes any key that is missing. It starts no work.
+func Open(ctx context.Context, s *settings.Settings, options Options) (c *Core, err error) {
+	jobClock := options.Now
+	if options.Now == nil {
+		options.Now = time.Now
+	}
+	if options.Log == nil {
+		options.Log = slog.Default()
+	}
+	if err := os.MkdirAll(s.DataDir, 0o700); err != nil {
+		return nil, fmt.Errorf("POSTERN_DATA_DIR: %w", err)
+	}
+	c = &Core{Options: options, Settings: s}
+	if c.DB, err = db.Open(ctx, s.Database()); err != nil {
+		return nil, err
+	}
+	if c.Jobs, err = jobs.New(c.DB, jobClock, c.Log); err != nil {
+		return nil, errors.Join(err, c.Close())
+	}
+	if err := c.openKeys(ctx); err != nil {
+		return nil, errors.Join(err, c.Close())
+	}
+	if err := c.wire(); err != nil {
+		return nil, errors.Join(err, c.Close())
+	}
+	return c, nil
+}
+
+// Close saves the counts, if the database takes them, and closes it.
+func (c *Core) Close() error {
+	if c.Tally != nil {
+		_ = c.Tally.Flush(context.Background())
+	}
+	return c.DB.Close()
+}
+
+func (c *Core) openKeys(ctx context.Context) error {
+	secretKey, err := c.secretKey(ctx)
+	if err != nil {
+		return err
+	}
+	if c.Vault, err = vault.Open(ctx, c.DB, secretKey); errors.Is(err, vault.ErrWrongKey) {
+		return fmt.Errorf("%w: check POSTERN_SECRET_KEY, or %s if that is not set", err, c.Settings.SecretKeyFile())
+	} else if err != nil {
+		return err
+	}
+	if c.Live, err = live.Open(ctx, c.Settings, c.DB, c.Vault, c.Log); err != nil {
+		return err
+	}
+	c.Settings = c.Live.Current()
+	if c.Authority, err = pki.Open(ctx, c.Vault, c.Now); err != nil {
+		return err
+	}
+	c.Tally = &tally.Tally{DB: c.DB, Now: c.Now}
+	c.Events = &event.Store{
+		Log:      &event.Log{DB: c.DB, Vault: c.Vault, Jobs: c.Jobs, Tally: c.Tally, Now: c.Now, Retention: c.Settings.EventRetention},
+		Outbound: c.Settings.OutboundAllow,
+	}
+	c.Keys, err = signing.Open(ctx, c.DB, c.Vault, c.Events.Log, c.Now, c.Settings.SigningAlgorithm, c.KeepSigningKey)
+	return err
+}
+
+// secretKey returns the setting, or else the key in the data folder, which only a new database gets made.
+func (c *Core) secretKey(ctx context.Context) (string, error) {
+	if c.Settings.SecretKey != "" {
+		return c.Settings.SecretKey, nil
+	}
+	path := c.Settings.SecretKeyFile()
+	stored, err := os.ReadFile(path)
+	if !errors.Is(err, fs.ErrNotExist) {
+		key := strings.TrimSpace(string(stored))
+		if err == nil && settings.CheckSecretKey(key) != nil {
+			err = fmt.Errorf("the key in %s %w", path, settings.CheckSecretKey(key))
+		}
+		return key, err
+	}
+	used, err := vault.Exists(ctx, c.DB)
+	if err != nil {
+		return "", err
+	}
+	if used {
+		return "", fmt.Errorf("the database needs its secret key: set POSTERN_SECRET_KEY, or put %s back", path)
+	}
+	key := rand.Text() + rand.Text()
+	return key, textfile.Replace(path, []byte(key+"\n"))
+}

@@ -1,0 +1,68 @@
+package core
+
+import (
+	"github.com/postern-id/postern/impl/internal/account"
+	"github.com/postern-id/postern/impl/internal/challenge"
+	"github.com/postern-id/postern/impl/internal/client"
+	"github.com/postern-id/postern/impl/internal/hook"
+	"github.com/postern-id/postern/impl/internal/hydra"
+	"github.com/postern-id/postern/impl/internal/issuer"
+	"github.com/postern-id/postern/impl/internal/login"
+	"github.com/postern-id/postern/impl/internal/mail"
+	"github.com/postern-id/postern/impl/internal/password"
+	"github.com/postern-id/postern/impl/internal/session"
+)
+
+func (c *Core) wire() error {
+	if err := c.wirePeople(); err != nil {
+		return err
+	}
+	c.wireTokens()
+	c.wireBroker()
+	c.Jobs.Sweep(c.DB, c.Now)
+	c.Events.Deliver(c.Log)
+	c.Mailed.Outbox.Deliver()
+	return nil
+}
+
+func (c *Core) wirePeople() (err error) {
+	s := c.Settings
+	c.Sessions = &session.Store{
+		DB: c.DB, Vault: c.Vault, Events: c.Events.Log, Now: c.Now,
+		Idle: s.SessionIdle, Lifetime: s.SessionLifetime, OnEnd: issuer.RevokeAtLogout,
+		CookieDomain: s.CookieDomain, CookiePath: s.CookiePath,
+	}
+	c.Accounts = &account.Store{DB: c.DB, Vault: c.Vault, Events: c.Events.Log, Sessions: c.Sessions, Hasher: password.NewHasher(c.PasswordCost), Now: c.Now}
+	c.Mailed = &challenge.Mailed{
+		Store:  &challenge.Store{DB: c.DB, Vault: c.Vault, Now: c.Now, Accounts: c.Accounts},
+		Outbox: &mail.Outbox{Vault: c.Vault, Jobs: c.Jobs, Now: c.Now, Log: c.Log, From: s.MailFrom, Dir: s.MailDir()},
+		Base:   s.Base, RecoverURL: s.RecoverURL, DeleteURL: s.DeleteURL,
+	}
+	c.Logins = &login.Service{
+		DB: c.DB, Vault: c.Vault, Now: c.Now, Base: s.Base, Accounts: c.Accounts, Sessions: c.Sessions, Challenges: c.Mailed.Store,
+		LoginURL: s.LoginURL, VerifyURL: s.VerifyURL, Endings: map[login.Purpose]login.Ending{},
+	}
+	c.Accounts.OnRevoke = append(c.Accounts.OnRevoke, issuer.RevokeAll, c.Mailed.Forget)
+	if s.HydraAdminURL != "" {
+		c.Logins.Hydra = hydra.New(s.HydraAdminURL, s.SessionIdle)
+		c.Accounts.OnRevoke = append(c.Accounts.OnRevoke, c.Logins.Hydra.Revoker(c.Jobs))
+	}
+	if s.SMTPURL != nil {
+		c.Mailed.Outbox.Server, err = mail.NewServer(s.SMTPURL, s.Base.Hostname(), s.SMTPCAFile)
+	}
+	return err
+}
+
+func (c *Core) wireTokens() {
+	s := c.Settings
+	c.Clients = client.NewStore(c.DB, c.Vault, c.Events.Log, c.Now, s.OutboundAllow, issuer.AssertionAudiences(s.Base))
+	c.Hooks = &hook.Store{DB: c.DB, Vault: c.Vault, Events: c.Events.Log, Outbound: s.OutboundAllow}
+	credentials := &hook.Credentials{Keys: c.Keys, Issuer: s.Base.URL(issuer.Path), Now: c.Now, ScopeAsString: s.HookScopeFormat == "string"}
+	c.Issuer = &issuer.Issuer{
+		DB: c.DB, Vault: c.Vault, Now: c.Now, Log: c.Log, Base: s.Base, Keys: c.Keys,
+		Clients: c.Clients, Accounts: c.Accounts, Sessions: c.Sessions, Logins: c.Logins, Hydra: c.Logins.Hydra,
+		Hooks:     hook.NewRunner(c.Hooks, credentials, s.HookTimeout, c.Log),
+		LogoutURL: s.LogoutURL, RefreshGrace: s.RefreshGrace, Tally: c.Tally,
+	}
+	c.Logins.Endings[login.ForOAuth] = c.Issuer.AfterLogin
+}

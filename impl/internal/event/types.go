@@ -1,0 +1,46 @@
+package event
+
+// Type is the kind of an event: parts joined by dots.
+type Type string
+
+// Postern's own events.
+const (
+	IdentityCreated         Type = "identity.created"
+	IdentityUpdated         Type = "identity.updated"
+	IdentityDeleted         Type = "identity.deleted"
+	IdentityPasswordChanged Type = "identity.password_changed"
+	LoginSucceeded          Type = "login.succeeded"
+	LoginFailed             Type = "login.failed"
+	SessionEnded            Type = "session.ended"
+	GroupCreated            Type = "group.created"
+	GroupUpdated            Type = "group.updated"
+	GroupDeleted            Type = "group.deleted"
+	ClientCreated           Type = "client.created"
+	ClientUpdated           Type = "client.updated"
+	ClientDeleted           Type = "client.deleted"
+	HookCreated             Type = "hook.created"
+	HookUpdated             Type = "hook.updated"
+	HookDeleted             Type = "hook.deleted"
+	ScopeCreated            Type = "scope.created"
+	ScopeUpdated            Type = "scope.updated"
+	ScopeDeleted            Type = "scope.deleted"
+	KeyRotated              Type = "key.rotated"
+)
+
+// Facts is the data of one of Postern's own events. It has no room for a secret.
+type Facts struct {
+	// ID names what the event is about. For a login or a session, that is the person.
+	ID string `json:"id"`
+	// Actor is who acted. The request's authenticated caller, if there is one, takes its place.
+	Actor string `json:"actor"`
+	// Address is the IP address that the request came from.
+	Address string `json:"address,omitempty"`
+	// Change says what kind of update it was, such as "profile" or "member_added".
+	Change string `json:"change,omitempty"`
+	// Member is the identity or group that joined or left a group.
+	Member string `json:"member,omitempty"`
+	// Methods is how a person signed in.
+	Methods []string `json:"methods,omitempty"`
+	// Reason is why a login failed.
+	Reason string `json:"reason,omitempty"`
+}

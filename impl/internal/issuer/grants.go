@@ -1,0 +1,211 @@
+package issuer
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"github.com/zitadel/oidc/v3/pkg/oidc"
+
+	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/client"
+	"github.com/postern-id/postern/impl/internal/fault"
+	"github.com/postern-id/postern/impl/internal/hook"
+)
+
+// grant is one authorization of a client by a person. Deleting it revokes its
+// code and the whole family of tokens that came from it.
+type grant struct {
+	Key             string           `db:"key"`
+	ClientKey       string           `db:"client_key"`
+	IdentityKey     string           `db:"identity_key"`
+	SessionKey      string           `db:"session_key"`
+	Scopes          db.List          `db:"scopes"`
+	Methods         db.List          `db:"methods"`
+	Request         db.JSON[Request] `db:"request"`
+	CodeUsed        bool             `db:"code_used"`
+	AuthenticatedAt db.Time          `db:"authenticated_at"`
+	CreatedAt       db.Time          `db:"created_at"`
+}
+
+const grantColumns = `key, client_key, identity_key, session_key, scopes, methods, request, code_used, authenticated_at, created_at`
+
+func (g grant) hookSubject(c *client.Client, p person) hook.Subject {
+	return hook.Subject{HookIDs: c.HookIDs, ClientID: c.ID, UserID: p.ID, Context: g.Request.V.HookContext}
+}
+
+// refreshExpiry is when a refresh token that is issued now must end.
+func (g grant) refreshExpiry(c *client.Client, now time.Time) time.Time {
+	expires := c.RefreshLifetime.After(now)
+	if limit := c.RefreshLimit.After(g.CreatedAt.Time); c.RefreshLimit != 0 && limit.Before(expires) {
+		return limit
+	}
+	return expires
+}
+
+// errSpent rolls back a transaction that lost the race for a code or refresh token.
+var errSpent = errors.New("already spent")
+
+func invalidGrant(message string) error { return refuse("invalid_grant", "%s", message) }
+
+// ClientCredentials issues a token to a client for itself.
+func (i *Issuer) ClientCredentials(ctx context.Context, c *client.Client, asked []string) (Tokens, error) {
+	scopes, err := chooseScopes(c, asked, func(scope string) bool { return scope == scopeOpenID || scope == scopeOffline })
+	if err != nil {
+		return Tokens{}, err
+	}
+	shaped, err := i.Hooks.ShapeToken(ctx, hook.Subject{HookIDs: c.HookIDs, ClientID: c.ID}, scopes, nil)
+	if err != nil {
+		return Tokens{}, err
+	}
+	claims := i.newAccessClaims(c, c.Subject(), shaped.Scopes)
+	if c.TokenFormat == client.JWT {
+		claims.ClientKey = c.Key
+	}
+	m, err := i.mintAccess(ctx, c, claims, shaped.Added)
+	if err == nil && c.TokenFormat == client.Opaque {
+		err = i.DB.InsertGrouped(ctx, insertAccessToken, i.Vault.Hash(accessLabel, m.Access), c.Key, nil, string(m.claims), m.accessExpires)
+	}
+	return i.counted(m.Tokens, err)
+}
+
+// CodeExchange is a request to trade a code for tokens.
+type CodeExchange struct {
+	Code, RedirectURI, Verifier string
+}
+
+// Exchange spends a code. A second use revokes what the first gave (RFC 6749, section 4.1.2).
+func (i *Issuer) Exchange(ctx context.Context, c *client.Client, exchange CodeExchange) (Tokens, error) {
+	var g grant
+	err := i.DB.Get(ctx, &g, `SELECT `+grantColumns+` FROM grants WHERE code_hash = $1 AND client_key = $2 AND expires_at > $3`,
+		i.Vault.Hash(codeLabel, exchange.Code), c.Key, i.Now())
+	request := g.Request.V
+	challenge := &oidc.CodeChallenge{Challenge: request.CodeChallenge, Method: oidc.CodeChallengeMethodS256}
+	switch {
+	case errors.Is(err, db.ErrNoRows):
+		return Tokens{}, invalidGrant("The code is unknown or has expired.")
+	case err != nil:
+		return Tokens{}, err
+	case g.CodeUsed:
+		return Tokens{}, i.replayed(ctx, c, g, "code")
+	case exchange.RedirectURI != request.RedirectURI:
+		return Tokens{}, invalidGrant("redirect_uri is not the one in the authorization request.")
+	// A verifier with no challenge is a downgrade (RFC 9700, section 2.1.1).
+	case (request.CodeChallenge != "" || exchange.Verifier != "" || c.IsPublic()) && !oidc.VerifyCodeChallenge(challenge, exchange.Verifier):
+		return Tokens{}, invalidGrant("code_verifier is missing, or does not fit the code_challenge.")
+	}
+	return i.redeem(ctx, c, g, redemption{
+		what: "code", scopes: c.StillHas(g.Scopes), nonce: request.Nonce,
+		spend: func(tx *db.Tx, m minted) (int64, error) {
+			// What a hook withheld now cannot come back at a refresh.
+			return tx.Exec(ctx, `UPDATE grants SET code_used = TRUE, scopes = $2, expires_at = $3 WHERE key = $1 AND NOT code_used`,
+				g.Key, db.List(m.Scopes), m.lastExpiry())
+		},
+	})
+}
+
+type refreshToken struct {
+	grant
+	UsedAt    db.Time `db:"used_at"`
+	ExpiresAt db.Time `db:"expires_at"`
+}
+
+func (i *Issuer) findRefreshToken(ctx context.Context, c *client.Client, token string) (found refreshToken, err error) {
+	err = i.DB.Get(ctx, &found, `
+		SELECT `+grantColumns+`, used_at, token.expires_at FROM refresh_tokens token JOIN grants ON key = grant_key
+		WHERE hash = $1 AND client_key = $2 AND token.expires_at > $3`, i.Vault.Hash(refreshLabel, token), c.Key, i.Now())
+	return found, err
+}
+
+// Refresh rotates a refresh token. Sending it again within the grace period
+// gives another pair; after it, that revokes the family (RFC 9700, section 4.14.2).
+func (i *Issuer) Refresh(ctx context.Context, c *client.Client, token string, asked []string) (Tokens, error) {
+	now := i.Now()
+	graceBegan := now.Add(-i.RefreshGrace)
+	found, err := i.findRefreshToken(ctx, c, token)
+	switch {
+	case errors.Is(err, db.ErrNoRows), err == nil && !found.refreshExpiry(c, now).After(now):
+		return Tokens{}, invalidGrant("The refresh token is unknown, expired or revoked.")
+	case err != nil:
+		return Tokens{}, err
+	case !found.UsedAt.IsZero() && !found.UsedAt.After(graceBegan):
+		return Tokens{}, i.replayed(ctx, c, found.grant, "refresh token")
+	}
+	scopes := c.StillHas(found.Scopes)
+	for _, scope := range asked {
+		if !slices.Contains(scopes, scope) {
+			return Tokens{}, refuse("invalid_scope", "The scope %s was not granted.", scope)
+		}
+	}
+	if len(asked) > 0 {
+		scopes = client.Distinct(asked)
+	}
+	return i.redeem(ctx, c, found.grant, redemption{
+		what: "refresh token", scopes: scopes,
+		spend: func(tx *db.Tx, m minted) (int64, error) {
+			// The grant is locked before its token, in the order that revoking it takes.
+			if _, err := tx.Exec(ctx, `UPDATE grants SET expires_at = CASE WHEN expires_at < $2 THEN $2 ELSE expires_at END WHERE key = $1`,
+				found.Key, m.lastExpiry()); err != nil {
+				return 0, err
+			}
+			return tx.Exec(ctx, `
+				UPDATE refresh_tokens SET used_at = COALESCE(used_at, $2) WHERE hash = $1 AND (used_at IS NULL OR $3 AND used_at > $4)`,
+				i.Vault.Hash(refreshLabel, token), now, i.RefreshGrace > 0, graceBegan)
+		},
+	})
+}
+
+// redemption is the use of a code or a refresh token.
+type redemption struct {
+	what, nonce string
+	scopes      []string
+	// spend is the conditional write that decides a race. It returns the rows that it changed.
+	spend func(*db.Tx, minted) (int64, error)
+}
+
+func (i *Issuer) redeem(ctx context.Context, c *client.Client, g grant, r redemption) (Tokens, error) {
+	if len(r.scopes) == 0 {
+		return Tokens{}, invalidGrant("The client no longer has any of the granted scopes.")
+	}
+	m, err := i.mintForPerson(ctx, c, g, r.scopes, r.nonce)
+	if fault.Is(err, fault.NotFound) {
+		return Tokens{}, invalidGrant("The identity has been deleted.")
+	}
+	if err != nil {
+		return Tokens{}, err
+	}
+	err = i.DB.Tx(ctx, func(tx *db.Tx) error {
+		spent, err := r.spend(tx, m)
+		if err != nil {
+			return err
+		}
+		if spent == 0 {
+			return errSpent
+		}
+		return i.store(ctx, tx, g, m)
+	})
+	if errors.Is(err, errSpent) {
+		return Tokens{}, i.replayed(ctx, c, g, r.what)
+	}
+	return i.counted(m.Tokens, err)
+}
+
+func (i *Issuer) counted(tokens Tokens, err error) (Tokens, error) {
+	if err == nil {
+		i.Tally.Tokens.Add(1)
+	}
+	return tokens, err
+}
+
+// replayed revokes a family whose code or refresh token may be in other hands.
+func (i *Issuer) replayed(ctx context.Context, c *client.Client, g grant, what string) error {
+	revoked, err := i.DB.Exec(ctx, `DELETE FROM grants WHERE key = $1`, g.Key)
+	if err != nil {
+		return err
+	}
+	if revoked > 0 {
+		i.Log.WarnContext(ctx, "revoked the tokens of a replayed "+what, "client", c.ID)
+	}
+	return invalidGrant("The " + what + " has been used or revoked. Every token of its authorization is now revoked.")
+}

@@ -1,0 +1,46 @@
+package login
+
+import (
+	"cmp"
+	"context"
+
+	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/account"
+	"github.com/postern-id/postern/impl/internal/event"
+	"github.com/postern-id/postern/impl/internal/fault"
+	"github.com/postern-id/postern/impl/internal/hydra"
+)
+
+// ForHydra is a login that an Ory Hydra keeps. It takes the same steps, but has
+// no row here and opens no session: Hydra ties it to the browser and remembers the person.
+const ForHydra Purpose = "hydra"
+
+func (s *Service) findInHydra(ctx context.Context, challenge string) (Login, error) {
+	request, err := s.Hydra.Get(ctx, hydra.Login, challenge)
+	details := Details{Title: cmp.Or(request.Client.Name, request.Client.ID), Hint: request.OIDC.LoginHint}
+	return Login{Challenge: challenge, Purpose: ForHydra, Details: db.AsJSON(details), hydra: request}, err
+}
+
+func (s *Service) resumeInHydra(ctx context.Context, login Login) (Outcome, error) {
+	if !login.hydra.Skip {
+		return Outcome{Next: login.hydra.Handled}, nil
+	}
+	identity, err := s.Accounts.Get(ctx, login.hydra.Subject)
+	if fault.Is(err, fault.NotFound) {
+		return Outcome{}, nil // Hydra remembers someone who has been deleted.
+	}
+	if err != nil {
+		return Outcome{}, err
+	}
+	return s.passInHydra(ctx, login, identity, nil)
+}
+
+func (s *Service) passInHydra(ctx context.Context, login Login, identity account.Identity, methods []string) (Outcome, error) {
+	next, err := s.Hydra.AcceptLogin(ctx, login.Challenge, identity.ID, methods)
+	if err == nil && len(methods) > 0 {
+		err = s.DB.Tx(ctx, func(tx *db.Tx) error {
+			return s.Accounts.Events.Record(ctx, tx, event.LoginSucceeded, event.Facts{ID: identity.ID, Actor: identity.ID, Methods: methods})
+		})
+	}
+	return Outcome{Identity: identity, Next: next}, err
+}

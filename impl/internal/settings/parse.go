@@ -1,0 +1,133 @@
+package settings
+
+import (
+	"errors"
+	"fmt"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+	"unicode"
+)
+
+// Each function here returns the parser that fills one field.
+
+func text(field *string) func(string) error {
+	return func(value string) error {
+		*field = value
+		return nil
+	}
+}
+
+func oneOf[T ~string](field *T, choices ...string) func(string) error {
+	return func(value string) error {
+		for _, choice := range choices {
+			if strings.EqualFold(strings.TrimSpace(value), choice) {
+				*field = T(choice)
+				return nil
+			}
+		}
+		return fmt.Errorf("must be one of %s", strings.Join(choices, ", "))
+	}
+}
+
+func number(field *int, least, most int) func(string) error {
+	return func(value string) (err error) {
+		*field, err = strconv.Atoi(strings.TrimSpace(value))
+		if err != nil || *field < least || *field > most {
+			return fmt.Errorf("must be a whole number from %d to %d", least, most)
+		}
+		return nil
+	}
+}
+
+// count reads a duration that is written as a bare number of units.
+func count(field *time.Duration, unit time.Duration, most int) func(string) error {
+	return func(value string) error {
+		var units int
+		err := number(&units, 1, most)(value)
+		*field = time.Duration(units) * unit
+		return err
+	}
+}
+
+func duration(field *time.Duration, least, most time.Duration) func(string) error {
+	return func(value string) (err error) {
+		*field, err = time.ParseDuration(strings.TrimSpace(value))
+		if err != nil || *field < least || *field > most {
+			return fmt.Errorf("must be a duration with a unit, from %s to %s", least, most)
+		}
+		return nil
+	}
+}
+
+// page reads an http or https URL, or a path on Postern itself.
+func page(field *string) func(string) error {
+	return func(value string) error {
+		*field = strings.TrimSpace(value)
+		if strings.HasPrefix(*field, "/") && !strings.HasPrefix(*field, "//") {
+			if _, err := url.Parse(*field); err == nil {
+				return nil
+			}
+		}
+		if _, err := parseWebURL(*field); err != nil {
+			return errors.New("must be an http or https URL, or a path that starts with /")
+		}
+		return nil
+	}
+}
+
+func parseWebURL(value string) (*url.URL, error) {
+	address, err := url.Parse(strings.TrimSpace(value))
+	if err != nil || address.Hostname() == "" || address.Scheme != "http" && address.Scheme != "https" {
+		return nil, errors.New("must be an http or https URL")
+	}
+	return address, nil
+}
+
+// items splits a list that is written as "a,b", "a b" or "[a, b]".
+func items(value string) []string {
+	return strings.FieldsFunc(unbracket(value), func(r rune) bool { return r == ',' || unicode.IsSpace(r) })
+}
+
+func unbracket(value string) string {
+	value = strings.TrimSpace(value)
+	if strings.HasPrefix(value, "[") && strings.HasSuffix(value, "]") {
+		return value[1 : len(value)-1]
+	}
+	return value
+}
+
+func onOff(field *bool) func(string) error {
+	return func(value string) error {
+		var word string
+		err := oneOf(&word, "true", "false")(value)
+		*field = word == "true"
+		return err
+	}
+}
+
+func webURL(field *string) func(string) error {
+	return func(value string) error {
+		*field = strings.TrimSpace(value)
+		_, err := parseWebURL(value)
+		return err
+	}
+}
+
+// parseSecretURL reads a URL that may hold a password. Its error shows no part of it.
+func parseSecretURL(value string, schemes ...string) (*url.URL, error) {
+	scheme, rest, _ := strings.Cut(value, "://")
+	if !slices.Contains(schemes, scheme) {
+		return nil, fmt.Errorf("must start with %s://", strings.Join(schemes, ":// or "))
+	}
+	// A raw / ? or # ends the authority early. That may still parse, with a part
+	// of the password as the host, which a driver would then print.
+	credentials := rest[:max(0, strings.LastIndex(rest, "@"))]
+	address, err := url.Parse(value)
+	if err != nil || strings.ContainsAny(credentials, "/?#") {
+		return nil, errors.New("is not a valid URL. Percent-encode the password: write @ as %40, # as %23, / as %2F, ? as %3F and % as %25")
+	}
+	return address, nil
+}

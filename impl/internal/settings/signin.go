@@ -1,0 +1,46 @@
+package settings
+
+import "time"
+
+// SignIn configures the pages and sessions that people meet.
+type SignIn struct {
+	LoginURL, LogoutURL, VerifyURL, RecoverURL, DeleteURL string
+
+	Registration    bool
+	HydraAdminURL   string
+	SessionIdle     time.Duration
+	SessionLifetime time.Duration
+}
+
+const minutesInAYear = 365 * 24 * 60
+
+func (s *SignIn) table() []Setting {
+	return []Setting{{
+		Name: "POSTERN_LOGIN_URL", Default: "/login", Example: "https://www.example.com/sign-in", parse: page(&s.LoginURL),
+		Meaning: "Where `/oauth` sends a browser, with `?login_challenge=`. Set it to use your own page over the identity API.",
+	}, {
+		Name: "POSTERN_VERIFY_URL", Default: "/verify", Example: "https://www.example.com/second-step", parse: page(&s.VerifyURL),
+		Meaning: "Likewise for the second factor, with `?otp_challenge=`.",
+	}, {
+		Name: "POSTERN_LOGOUT_URL", Default: "/logout", Example: "https://www.example.com/sign-out", parse: page(&s.LogoutURL),
+		Meaning: "Likewise for logout, with `?logout_challenge=`.",
+	}, {
+		Name: "POSTERN_RECOVER_URL", Default: "/recover/code", Example: "https://www.example.com/recover", parse: page(&s.RecoverURL),
+		Meaning: "Where a mailed recovery code is entered. The link in the mail adds `?id=`.",
+	}, {
+		Name: "POSTERN_DELETE_URL", Default: "/delete", Example: "https://www.example.com/delete", parse: page(&s.DeleteURL),
+		Meaning: "Likewise for a deletion code.",
+	}, {
+		Name: "POSTERN_REGISTRATION", Default: "false", parse: onOff(&s.Registration),
+		Meaning: "Lets anyone who can receive mail create an account at `/register`.",
+	}, {
+		Name: "POSTERN_HYDRA_ADMIN_URL", Unset: "none", Example: "http://hydra.internal:4445", parse: webURL(&s.HydraAdminURL),
+		Meaning: "Also answer the login, consent and logout challenges of this Ory Hydra, and accept its access tokens at the identity API.",
+	}, {
+		Name: "POSTERN_SESSION_EXPIRATION_MINUTES", Default: "30", parse: count(&s.SessionIdle, time.Minute, minutesInAYear),
+		Meaning: "How long a session lasts without use.",
+	}, {
+		Name: "POSTERN_SESSION_MAX_MINUTES", Default: "720", parse: count(&s.SessionLifetime, time.Minute, minutesInAYear),
+		Meaning: "How long a session lasts however much it is used.",
+	}}
+}

@@ -1,0 +1,124 @@
+package web
+
+import (
+	"net/http"
+	"strings"
+
+	"github.com/postern-id/postern/impl/internal/account"
+	"github.com/postern-id/postern/impl/internal/fault"
+	"github.com/postern-id/postern/impl/internal/password"
+	"github.com/postern-id/postern/impl/internal/site"
+	"github.com/postern-id/postern/impl/internal/web/page"
+)
+
+// These pages take a mailed code. They answer alike whether or not an account
+// exists, and a GET of them changes nothing, so a mail scanner spends no code.
+
+var (
+	recoverPage     = load("recover")
+	recoverCodePage = load("recover-code")
+	deletePage      = load("delete")
+	registerPage    = load("register")
+	donePage        = load("done")
+)
+
+type codeView struct {
+	ID, Name, Email, Alert string
+	CodeSent               bool
+}
+
+type doneView struct {
+	Title, Text string
+	SignIn      bool
+}
+
+// refill gives a form back with what was typed into it, but for its secrets.
+func refill(r *http.Request, codeSent bool) func(alert string) any {
+	return func(alert string) any {
+		return codeView{ID: r.Form.Get("username"), Name: r.Form.Get("name"), Email: r.Form.Get("email"), Alert: alert, CodeSent: codeSent}
+	}
+}
+
+// judged turns a wrong code into an error for the form.
+func judged(right bool, err error) error {
+	if err == nil && !right {
+		return fault.New(fault.Invalid, "That code is wrong, has expired, or has been tried too often.")
+	}
+	return err
+}
+
+// chosenPassword returns the new password in a form. It can fail with Invalid.
+func chosenPassword(r *http.Request, id string) (string, error) {
+	plain := r.PostForm.Get("password")
+	if err := password.CheckChosen(plain, id); err != nil {
+		return "", fault.Field("password", "%s", err)
+	}
+	return plain, nil
+}
+
+func (p *Pages) showCodeForm(t page.Template) page.Handler {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		return p.Show(w, r, http.StatusOK, t, codeView{ID: r.Form.Get("id")})
+	}
+}
+
+func (p *Pages) sendRecoveryCode(w http.ResponseWriter, r *http.Request) error {
+	id := r.PostForm.Get("username")
+	claimed, err := p.Mailed.Claimed(r.Context(), id)
+	if err == nil {
+		err = p.Mailed.SendRecovery(r.Context(), claimed)
+	}
+	if err != nil {
+		return p.Retry(w, r, err, recoverPage, refill(r, false))
+	}
+	return p.Redirect(w, site.WithQuery(p.Mailed.RecoverURL, "id", id))
+}
+
+func (p *Pages) submitRecoveryCode(w http.ResponseWriter, r *http.Request) error {
+	claimed, err := p.Mailed.Claimed(r.Context(), r.PostForm.Get("username"))
+	if err != nil {
+		return err
+	}
+	plain, err := chosenPassword(r, claimed.ID)
+	if err == nil {
+		err = judged(p.Mailed.Recover(r.Context(), claimed, r.PostForm.Get("code"), plain))
+	}
+	if err != nil {
+		return p.Retry(w, r, err, recoverCodePage, refill(r, true))
+	}
+	return p.Show(w, r, http.StatusOK, donePage, doneView{Title: "Your password is set", Text: "You have been signed out everywhere.", SignIn: true})
+}
+
+func (p *Pages) submitDeletionCode(w http.ResponseWriter, r *http.Request) error {
+	claimed, err := p.Mailed.Claimed(r.Context(), r.PostForm.Get("username"))
+	if err == nil {
+		err = judged(p.Mailed.Delete(r.Context(), claimed, r.PostForm.Get("code")))
+	}
+	if err != nil {
+		return p.Retry(w, r, err, deletePage, refill(r, true))
+	}
+	return p.Show(w, r, http.StatusOK, donePage, doneView{Title: "Your account is deleted", Text: "You can close this page."})
+}
+
+func (p *Pages) showRegistration(w http.ResponseWriter, r *http.Request) error {
+	return p.Show(w, r, http.StatusOK, registerPage, refill(r, r.Form.Get("email") != "")(""))
+}
+
+func (p *Pages) sendRegistrationCode(w http.ResponseWriter, r *http.Request) error {
+	address := strings.TrimSpace(r.PostForm.Get("email"))
+	if err := p.Mailed.StartRegistration(r.Context(), address); err != nil {
+		return p.Retry(w, r, err, registerPage, refill(r, false))
+	}
+	return p.Redirect(w, site.WithQuery("/register", "email", address))
+}
+
+func (p *Pages) submitRegistration(w http.ResponseWriter, r *http.Request) (err error) {
+	draft := account.Draft{ID: r.PostForm.Get("username"), Name: r.PostForm.Get("name"), Email: r.PostForm.Get("email")}
+	if draft.Password, err = chosenPassword(r, draft.ID); err == nil {
+		err = judged(p.Mailed.Register(r.Context(), draft, r.PostForm.Get("code")))
+	}
+	if err != nil {
+		return p.Retry(w, r, err, registerPage, refill(r, true))
+	}
+	return p.Show(w, r, http.StatusOK, donePage, doneView{Title: "Your account is ready", Text: "Sign in here, or go back to the application that sent you.", SignIn: true})
+}

@@ -1,0 +1,156 @@
+package console
+
+import (
+	"context"
+	"net/url"
+	"strconv"
+	"strings"
+
+	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/event"
+	"github.com/postern-id/postern/impl/internal/fault"
+)
+
+func subscriptionFields(sub event.Subscription, authorization string) []field {
+	return []field{
+		{Name: "url", Label: "Receiver's address", Value: sub.URL, Required: true, Aliases: []string{"_webhook._url"}},
+		{Name: "_events", Label: "Events", Value: strings.Join(sub.Patterns, " "), Required: true, Hint: "Such as identity.* login.failed"},
+		{Name: "authorization", Label: "Authorization", Value: authorization, Hint: "The name of one in the same namespace, or empty."},
+		description(sub.Object),
+	}
+}
+
+// readSubscription returns the edit that a form asks for in a namespace.
+func (c *Console) readSubscription(ctx context.Context, namespace string, in input) (func(*event.Subscription), error) {
+	var authorization db.Ref
+	if name := in.text("authorization"); name != "" {
+		found, err := c.Events.ListAuthorizations(ctx, event.Query{Namespaces: []string{namespace}, Name: name, Count: 1})
+		if err != nil {
+			return nil, err
+		}
+		if len(found.Items) == 0 {
+			return nil, fault.Field("authorization", "is not an authorization in the namespace %q", namespace)
+		}
+		authorization = db.Ref(found.Items[0].Key)
+	}
+	return func(sub *event.Subscription) {
+		sub.URL, sub.Patterns, sub.AuthorizationKey, sub.Description = in.text("url"), in.words("_events"), authorization, in.text("_description")
+	}, nil
+}
+
+func health(sub event.Subscription) cell {
+	switch {
+	case sub.Status == event.Disabled:
+		return cell{Text: "Disabled", Tone: bad}
+	case sub.Status == event.Paused:
+		return plain("Paused")
+	case !sub.FailingSince.IsZero():
+		return cell{Text: "Failing", Tone: bad}
+	}
+	return cell{Text: "Active", Tone: good}
+}
+
+func (c *Console) subscriptions(ctx context.Context, query url.Values) (screen, error) {
+	found, err := c.Events.ListSubscriptions(ctx, listing(query))
+	t := &table{Columns: []string{"Name", "Namespace", "Events", "State"}, Empty: "There are none.", Next: nextListing("/subscriptions", query, found.Total)}
+	for _, sub := range found.Items {
+		t.add(cell{Text: sub.Name, Link: link("/subscription", sub.Key)}, plain(sub.Namespace), plain(strings.Join(sub.Patterns, " ")), health(sub))
+	}
+	return screen{Title: "Subscriptions", Lead: "Receivers that events are delivered to.", Panels: []panel{
+		{Title: "New subscription", Folded: true, Form: &form{
+			Do: "create", Submit: "Create the subscription", Fields: newObjectFields(subscriptionFields(event.Subscription{}, "")...),
+		}},
+		{Table: t},
+	}}, err
+}
+
+func (c *Console) createSubscription(ctx context.Context, _ string, in input) (outcome, error) {
+	sub := event.Subscription{Object: readNewObject(in)}
+	edit, err := c.readSubscription(ctx, sub.Namespace, in)
+	if err != nil {
+		return outcome{}, err
+	}
+	edit(&sub)
+	return withSigningSecret(c.Events.CreateSubscription(ctx, sub))
+}
+
+func withSigningSecret(sub event.Subscription, err error) (outcome, error) {
+	return shownOnce("The signing secret of "+sub.Name, sub.SigningSecret, link("/subscription", sub.Key)), err
+}
+
+func (c *Console) subscription(ctx context.Context, query url.Values) (screen, error) {
+	sub, err := c.Events.Subscription(ctx, query.Get("id"))
+	var authorization event.Authorization
+	if err == nil && sub.AuthorizationKey != "" {
+		authorization, err = c.Events.Authorization(ctx, string(sub.AuthorizationKey))
+	}
+	if err != nil {
+		return screen{}, err
+	}
+	attempts, err := c.attempts(ctx, sub.Key, query)
+	toggle := cell{Text: "Resume", Do: "resume"}
+	if sub.Status == event.Active {
+		toggle = cell{Text: "Pause", Do: "pause"}
+	}
+	return screen{Title: sub.Name, Lead: health(sub).Text + ". " + about(sub.Object), Alert: sub.DisabledReason, Panels: []panel{
+		{Title: "Attempts", Table: attempts, Buttons: []cell{{Text: "Replay all that failed", Do: "replay-all"}, {Text: "Send a test event", Do: "test"}, toggle}},
+		{Title: "Settings", Form: &form{Do: "save", Submit: "Save the subscription", Fields: subscriptionFields(sub, authorization.Name)}},
+		{Title: "Signing secret", Folded: true, Text: "For a day, deliveries are also signed with the old one.", Buttons: []cell{{Text: "Make a new secret", Do: "secret"}}},
+		deletion("subscription", "Events that wait for it are dropped."),
+	}}, err
+}
+
+func (c *Console) attempts(ctx context.Context, key string, query url.Values) (*table, error) {
+	found, err := c.Events.Attempts(ctx, key, listing(query))
+	t := &table{Columns: []string{"When", "Event", "Try", "Status", "Error", "Took", ""}, Empty: "Nothing has been sent yet.", Next: nextListing("/subscription", query, found.Total)}
+	for _, a := range found.Items {
+		tone := bad
+		if a.Succeeded() {
+			tone = good
+		}
+		t.add(when(a.BeganAt), plain(string(a.Type)), plain(strconv.Itoa(a.Number)), status(a.Status, tone), plain(a.Error), millis(a.TookMS),
+			cell{Text: "Replay", Do: "replay", Item: a.EventKey})
+	}
+	return t, err
+}
+
+func (c *Console) subscriptionActions() map[string]action {
+	setStatus := func(status event.Status) action {
+		return func(ctx context.Context, key string, _ input) (outcome, error) {
+			_, err := c.Events.UpdateSubscription(ctx, key, func(sub *event.Subscription) { sub.Status = status })
+			return outcome{}, err
+		}
+	}
+	return map[string]action{
+		"save": c.saveSubscription, "pause": setStatus(event.Paused), "resume": setStatus(event.Active),
+		"replay": func(ctx context.Context, key string, in input) (outcome, error) {
+			return outcome{}, c.Events.Replay(ctx, key, in.exact("item"))
+		},
+		"replay-all": func(ctx context.Context, key string, _ input) (outcome, error) {
+			_, err := c.Events.ReplayFailed(ctx, key)
+			return outcome{}, err
+		},
+		"test": func(ctx context.Context, key string, _ input) (outcome, error) {
+			_, err := c.Events.SendTest(ctx, key)
+			return outcome{}, err
+		},
+		"secret": func(ctx context.Context, key string, _ input) (outcome, error) {
+			return withSigningSecret(c.Events.RotateSigningSecret(ctx, key))
+		},
+		"delete": func(ctx context.Context, key string, _ input) (outcome, error) {
+			return outcome{next: "/admin/subscriptions"}, c.Events.DeleteSubscription(ctx, key)
+		},
+	}
+}
+
+func (c *Console) saveSubscription(ctx context.Context, key string, in input) (outcome, error) {
+	sub, err := c.Events.Subscription(ctx, key)
+	if err != nil {
+		return outcome{}, err
+	}
+	edit, err := c.readSubscription(ctx, sub.Namespace, in)
+	if err == nil {
+		_, err = c.Events.UpdateSubscription(ctx, key, edit)
+	}
+	return outcome{}, err
+}

@@ -1,0 +1,82 @@
+package sso
+
+import (
+	"net/http"
+
+	"github.com/postern-id/postern/impl/internal/broker"
+	"github.com/postern-id/postern/impl/internal/upstream"
+)
+
+type confirmView struct {
+	Protocol upstream.Protocol
+	Request  broker.Request
+	// Person is who is signed in, or "" if a provider is to say.
+	Person string
+}
+
+// showRequest is a login URL. Anyone can send one to anyone, so a session of
+// Postern's never answers it without a question.
+func (p protocolPages) showRequest(w http.ResponseWriter, r *http.Request) error {
+	request, err := p.Broker.Find(r.Context(), r.PathValue("id"))
+	if err != nil {
+		return err
+	}
+	view := confirmView{Protocol: p.protocol, Request: request}
+	if p.Broker.Provider(p.protocol) != "" {
+		if p.Broker.Settings.Current().Broker.Prompt {
+			return p.Show(w, r, http.StatusOK, confirmPage, view)
+		}
+		return p.signIn(w, r, request)
+	}
+
+	current, err := p.Sessions.Use(r.Context())
+	switch {
+	case err != nil:
+		return err
+	case current == nil || request.Force:
+		return p.signIn(w, r, request)
+	}
+	identity, err := p.Accounts.ByKey(r.Context(), current.IdentityKey)
+	if err != nil {
+		return err
+	}
+	view.Person = identity.ID
+	return p.Show(w, r, http.StatusOK, confirmPage, view)
+}
+
+func (p protocolPages) decideRequest(w http.ResponseWriter, r *http.Request) error {
+	request, err := p.Broker.Find(r.Context(), r.PathValue("id"))
+	if err != nil {
+		return err
+	}
+	current, err := p.Sessions.Use(r.Context())
+	switch decision := r.PostForm.Get("decision"); {
+	case err != nil:
+		return err
+	case decision == "deny":
+		if err := p.Broker.Refuse(r.Context(), request); err != nil {
+			return err
+		}
+		return p.notice(w, r, "Request refused", "The program was told nothing about you. You can close this page.")
+	case decision == "allow" && current != nil:
+		return p.follow(w, broker.DonePath, p.Broker.Approve(r.Context(), request, current))
+	}
+	return p.signIn(w, r, request)
+}
+
+// signIn sends the visitor to the provider, or to Postern's own sign-in if there is none.
+func (p protocolPages) signIn(w http.ResponseWriter, r *http.Request, request broker.Request) error {
+	provider := p.Broker.Provider(p.protocol)
+	if provider == "" {
+		location, err := p.Broker.BeginLogin(r.Context(), request)
+		return p.follow(w, location, err)
+	}
+	location, err := p.Upstream.Begin(r.Context(), upstream.Start{
+		Errand: upstream.Errand{RequestKey: request.Key}, Protocol: provider, Force: request.Force,
+	})
+	return p.follow(w, location, err)
+}
+
+func (p *Pages) done(w http.ResponseWriter, r *http.Request) error {
+	return p.notice(w, r, "You are signed in", "You can close this page and go back to your program.")
+}

@@ -1,0 +1,107 @@
+// Package web has the pages that people meet: signing in and out, and their own account.
+package web
+
+import (
+	"context"
+	"embed"
+	"net/http"
+
+	"github.com/postern-id/postern/impl/internal/access"
+	"github.com/postern-id/postern/impl/internal/account"
+	"github.com/postern-id/postern/impl/internal/challenge"
+	"github.com/postern-id/postern/impl/internal/issuer"
+	"github.com/postern-id/postern/impl/internal/login"
+	"github.com/postern-id/postern/impl/internal/session"
+	"github.com/postern-id/postern/impl/internal/site"
+	"github.com/postern-id/postern/impl/internal/web/page"
+)
+
+//go:embed templates
+var templates embed.FS
+
+func load(name string) page.Template {
+	return page.Load(templates, "templates/fields.html", "templates/"+name+".html")
+}
+
+// Pages serves the pages.
+type Pages struct {
+	*page.Renderer
+	Base     site.Base
+	Returns  site.Returns
+	Accounts *account.Store
+	Sessions *session.Store
+	Mailed   *challenge.Mailed
+	Logins   *login.Service
+	Issuer   *issuer.Issuer
+	// Registration lets strangers create an account.
+	Registration bool
+}
+
+// Mount adds the pages to mux.
+func (p *Pages) Mount(mux *http.ServeMux) {
+	p.Renderer.Mount(mux)
+	routes := map[string]page.Handler{
+		"GET /{$}":                func(w http.ResponseWriter, _ *http.Request) error { return p.Redirect(w, "/account") },
+		"GET /login":              p.ShowLogin,
+		"POST /login":             p.submitLogin,
+		"GET /verify":             p.showSecondStep,
+		"POST /verify":            p.submitSecondStep,
+		"GET " + login.FinishPath: p.finishLogin,
+		"GET /consent":            p.showConsent,
+		"POST /consent":           p.submitConsent,
+		"GET /logout":             p.showLogout,
+		"POST /logout":            p.submitLogout,
+
+		"GET /recover":       p.showCodeForm(recoverPage),
+		"POST /recover":      p.sendRecoveryCode,
+		"GET /recover/code":  p.showCodeForm(recoverCodePage),
+		"POST /recover/code": p.submitRecoveryCode,
+		"GET /delete":        p.showCodeForm(deletePage),
+		"POST /delete":       p.submitDeletionCode,
+
+		"GET /account":              p.own(p.showAccount),
+		"POST /account/name":        p.change("name", p.changeName),
+		"POST /account/email":       p.change("email", p.confirmed(p.changeEmail)),
+		"POST /account/email/code":  p.change("email", p.confirmEmail),
+		"POST /account/password":    p.change("password", p.confirmed(p.changePassword)),
+		"GET /account/totp":         p.own(p.showTOTP),
+		"POST /account/totp":        p.own(p.submitTOTP),
+		"POST /account/totp/change": p.change("totp", p.confirmed(p.changeTOTP)),
+		"POST /account/devices":     p.change("devices", p.endSession),
+		"POST /account/delete":      p.change("delete", p.confirmed(p.startDeletion)),
+	}
+	if p.Registration {
+		routes["GET /register"], routes["POST /register"], routes["POST /register/code"] = p.showRegistration, p.sendRegistrationCode, p.submitRegistration
+	}
+	for pattern, handler := range routes {
+		mux.Handle(pattern, p.Handle(handler))
+	}
+}
+
+// signedIn returns the visitor's session and identity. The session is nil if there is none.
+func (p *Pages) signedIn(ctx context.Context) (*session.Session, account.Identity, error) {
+	current, err := p.Sessions.Use(ctx)
+	if current == nil || err != nil {
+		return nil, account.Identity{}, err
+	}
+	identity, err := p.Accounts.ByKey(ctx, current.IdentityKey)
+	return current, identity, err
+}
+
+// ownHandler is a page about the signed-in person.
+type ownHandler func(w http.ResponseWriter, r *http.Request, person account.Identity) error
+
+// own makes the person the caller. Here even an administrator acts only as themselves.
+func (p *Pages) own(handler ownHandler) page.Handler {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		current, person, err := p.signedIn(r.Context())
+		if err != nil {
+			return err
+		}
+		if current == nil {
+			return p.Redirect(w, site.WithQuery("/login", "referrer", p.Base.URL("/account")))
+		}
+		caller := access.Caller{Scheme: access.SessionCookie, Subject: person.ID, IdentityKey: person.Key, SessionKey: current.Key}
+		return handler(w, r.WithContext(access.With(r.Context(), caller)), person)
+	}
+}
