@@ -1,0 +1,83 @@
+# Go and make are all that these need, but for test-all and bench.
+export CGO_ENABLED = 0
+
+LINT_VERSION := v2.15.0
+LINT := bin/tools/golangci-lint-$(LINT_VERSION)
+OASDIFF_VERSION := v1.39.0
+OASDIFF := bin/tools/oasdiff-$(OASDIFF_VERSION)
+NFPM_VERSION := v2.48.0
+NFPM := bin/tools/nfpm-$(NFPM_VERSION)
+VERSION ?= $(patsubst v%,%,$(shell git describe --tags --match 'v[0-9]*' 2>/dev/null || echo v0.0.0-g$$(git rev-parse --short HEAD)))
+PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
+# The race detector makes SQLite many times slower, so it gets the conformance suite on PostgreSQL
+# and the packages with goroutines of their own. RACE=./... gives it everything.
+RACE ?= -skip TestConformance/sqlite ./impl ./db ./mockwebhook ./impl/internal/event ./impl/internal/broker
+HYDRA := bin/tools/hydra
+# Hydra reports its use whatever it is told, so it runs where there is only loopback.
+OFFLINE := unshare $(if $(filter 0,$(shell id -u)),,--map-current-user --keep-caps) --net sh -c 'ip link set lo up && exec "$$@"' offline
+
+.PHONY: run build dist demo test test-all test-hydra soak bench generate verify
+
+run: ## Build and start on SQLite
+	@go build -o bin/ ./impl/cmd/postern
+	@exec bin/postern serve
+
+build: ## Put the commands in bin/
+	go build -o bin/ ./impl/cmd/postern ./mockwebhook/cmd/mockwebhook ./conformance/cmd/conformance
+
+dist: $(NFPM) ## Write release archives and Debian packages to dist/; needs zip and shasum
+	VERSION=$(VERSION) PLATFORMS='$(PLATFORMS)' NFPM=$(NFPM) impl/packaging/dist.sh
+
+demo: ## Take a narrated tour on a throwaway server
+	@go run ./impl/cmd/demo
+
+test: ## Run every test that needs nothing else installed, and PostgreSQL's where it is found
+	go test ./...
+	@go run ./db/dbtest/leftout
+
+test-all: ## Also PostgreSQL, Chromium, nginx and the race detector; a skip is a failure
+	POSTERN_TEST_ALL=1 $(MAKE) --no-print-directory test
+	POSTERN_TEST_ALL=1 CGO_ENABLED=1 go test -race $(RACE)
+
+test-hydra: $(HYDRA) ## Check against a real Ory Hydra; needs Linux, PostgreSQL and a network namespace
+	go test -tags hydra -c -o bin/test/hydra.test ./impl/internal/hydra
+	HYDRA=$(abspath $(HYDRA)) POSTERN_TEST_ALL=1 $(OFFLINE) bin/test/hydra.test -test.v -test.run RealHydra
+
+soak: ## Run the long forms of the crash, outage and generated-input tests, then each fuzz target
+	POSTERN_SOAK=1 POSTERN_TEST_ALL=1 go test -count=1 -timeout 1h -v ./impl/internal/resilience
+	@for file in $$(find impl -name fuzz_test.go); do for target in $$(grep -o '^func Fuzz[A-Za-z]*' $$file | cut -c6-); do \
+		go test -run '^$$' -fuzz "^$$target$$" -fuzztime 30s ./$$(dirname $$file) || exit; done; done
+
+bench: ## Measure Postern beside Ory Hydra; needs PostgreSQL and wrk. ARGS=--help lists the options
+	go build -o bin/ ./impl/cmd/postern ./conformance/cmd/bench
+	@if $(OFFLINE) true 2>/dev/null && $(MAKE) --no-print-directory -s $(HYDRA); \
+		then $(OFFLINE) bin/bench --hydra $(HYDRA) $(ARGS); else bin/bench $(ARGS); fi
+
+generate: ## Rewrite gen/ from the specs, and docs/settings.md from the settings table
+	go generate ./...
+	go run ./impl/cmd/postern settings --markdown > docs/settings.md.new && mv docs/settings.md.new docs/settings.md
+
+verify: $(LINT) $(OASDIFF) ## Check generated code, the specs' compatibility, formatting, go.mod, vet and lint
+	@before=$$(cat gen/*/*.gen.go docs/settings.md | cksum) && $(MAKE) --no-print-directory generate && \
+		test "$$before" = "$$(cat gen/*/*.gen.go docs/settings.md | cksum)" || \
+		{ echo 'Generated files were out of date. Commit what make generate has now written.'; exit 1; }
+	openapi/compatible.sh $(OASDIFF)
+	go mod tidy -diff
+	go vet ./...
+	$(LINT) run
+
+# Tools are built apart from the module, so that their dependencies do not become ours.
+$(LINT):
+	GOBIN=$(abspath $(@D)) go install github.com/golangci/golangci-lint/v2/cmd/golangci-lint@$(LINT_VERSION)
+	mv $(@D)/golangci-lint $@
+
+$(OASDIFF):
+	GOBIN=$(abspath $(@D)) go install github.com/oasdiff/oasdiff@$(OASDIFF_VERSION)
+	mv $(@D)/oasdiff $@
+
+$(NFPM):
+	GOBIN=$(abspath $(@D)) go install github.com/goreleaser/nfpm/v2/cmd/nfpm@$(NFPM_VERSION)
+	mv $(@D)/nfpm $@
+
+$(HYDRA):
+	go build -C conformance/bench -o $(abspath $@) github.com/ory/hydra/v2
