@@ -112,3 +112,49 @@ func TestGroupedRowsAreThereWhenAcknowledged(t *testing.T) {
 		require.ErrorIs(t, d.InsertGrouped(ctx, insert, "1", time.Now()), db.ErrDuplicate)
 	})
 }
+
+func TestGroupedReadsEachGetTheirOwnRowAsItIsNow(t *testing.T) {
+	type revoked struct {
+		db.Match
+		ExpiresAt int `db:"expires_at"`
+	}
+	dbtest.Each(t, func(t *testing.T, engine db.Engine) {
+		d, ctx := dbtest.Open(t, engine), t.Context()
+		find := func(id string) (revoked, error) {
+			return db.GetGrouped[revoked](ctx, d, `SELECT jti AS matched, expires_at FROM revoked_tokens WHERE jti`, id)
+		}
+		missing := func(id string) {
+			_, err := find(id)
+			assert.ErrorIs(t, err, db.ErrNoRows)
+		}
+		var readers sync.WaitGroup
+		for i := range 100 {
+			readers.Go(func() {
+				id := strconv.Itoa(i)
+				missing(id)
+				missing("\xff") // It must not spoil the query for the others.
+				_, err := d.Exec(ctx, insertRevoked, id, i)
+				assert.NoError(t, err)
+				found, err := find(id)
+				assert.NoError(t, err)
+				assert.Equal(t, i, found.ExpiresAt)
+				_, err = d.Exec(ctx, `DELETE FROM revoked_tokens WHERE jti = $1`, id)
+				assert.NoError(t, err)
+				missing(id)
+			})
+		}
+		readers.Wait()
+
+		// A failed query must not pass for a row that is not there: that would let a revoked token in.
+		_, err := d.Exec(ctx, `DROP TABLE revoked_tokens`)
+		require.NoError(t, err)
+		for range 100 {
+			readers.Go(func() {
+				_, err := find("1")
+				assert.Error(t, err)
+				assert.NotErrorIs(t, err, db.ErrNoRows)
+			})
+		}
+		readers.Wait()
+	})
+}

@@ -2,7 +2,8 @@ package db
 
 import (
 	"context"
-	"slices"
+	"errors"
+	"math/bits"
 	"sync"
 )
 
@@ -16,55 +17,109 @@ func (d *DB) InsertGrouped(ctx context.Context, insert string, row ...any) error
 	if err := convert(row); err != nil {
 		return err
 	}
-	found, ok := d.groupers.Load(insert)
-	if !ok {
-		found, _ = d.groupers.LoadOrStore(insert, &grouper{})
+	_, err := grouperOf[[]any, int64](d, insert).do(row, func(rows [][]any) (int64, error) {
+		query, args := withValues(insert, rows)
+		return d.Exec(ctx, query, args...)
+	})
+	return err
+}
+
+// Match is embedded in a row for GetGrouped, whose query selects the key as matched.
+type Match struct {
+	Matched string `db:"matched"`
+}
+
+func (m Match) key() string { return m.Matched }
+
+// GetGrouped returns the row with a unique key, or ErrNoRows. Calls that arrive
+// while a query is under way share the next one, so each still sees all that was
+// committed before it. They may get the same row, and must not change its
+// slices. The query ends before IN.
+func GetGrouped[Row interface{ key() string }, Key string | []byte](ctx context.Context, d *DB, query string, key Key) (none Row, err error) {
+	if convert([]any{key}) != nil {
+		return none, ErrNoRows
 	}
-	g := found.(*grouper) //nolint:forcetypeassert // Stored above.
-	own := &waitingRow{values: row, done: make(chan error, 1)}
-	g.mu.Lock()
-	if g.waiting = append(g.waiting, own); !g.writing {
-		g.writing = true
-		go g.write(context.WithoutCancel(ctx), d, insert)
+	rows, err := grouperOf[any, []Row](d, query).do(key, func(keys []any) (rows []Row, err error) {
+		// Planning is most of what a short query costs, so there are plans only for powers of two.
+		for bits.OnesCount(uint(len(keys))) > 1 {
+			keys = append(keys, keys[0])
+		}
+		var args Args
+		in := " IN (" + args.Add(keys...) + ")"
+		err = d.Select(ctx, &rows, query+in, args...)
+		return rows, err
+	})
+	if err != nil {
+		return none, err
 	}
-	g.mu.Unlock()
-	return <-own.done
-}
-
-type grouper struct {
-	mu      sync.Mutex
-	waiting []*waitingRow
-	writing bool
-}
-
-type waitingRow struct {
-	values []any
-	done   chan error
-}
-
-func (g *grouper) write(ctx context.Context, d *DB, insert string) {
-	for rows := g.take(); len(rows) > 0; rows = g.take() {
-		var err error
-		// After a failure the rest get the same answer, rather than wait out an outage in turn.
-		for group := range slices.Chunk(rows, maxGroup) {
-			if err == nil {
-				values := make([][]any, len(group))
-				for i, row := range group {
-					values[i] = row.values
-				}
-				query, args := withValues(insert, values)
-				_, err = d.Exec(ctx, query, args...)
-			}
-			for _, row := range group {
-				row.done <- err
-			}
+	for _, row := range rows {
+		if row.key() == string(key) {
+			return row, nil
 		}
 	}
+	return none, ErrNoRows
 }
 
-func (g *grouper) take() (rows []*waitingRow) {
+// grouper makes one trip to the database for calls that would each have made their own.
+type grouper[Item, Result any] struct {
+	mu        sync.Mutex
+	gathering *group[Item, Result]
+	underWay  int
+}
+
+type group[Item, Result any] struct {
+	items      []Item
+	left, back chan struct{}
+	result     Result
+	err        error
+}
+
+var errAbandoned = errors.New("the call that ran this group's statement panicked")
+
+func grouperOf[Item, Result any](d *DB, statement string) *grouper[Item, Result] {
+	found, ok := d.groupers.Load(statement)
+	if !ok {
+		found, _ = d.groupers.LoadOrStore(statement, &grouper[Item, Result]{})
+	}
+	return found.(*grouper[Item, Result]) //nolint:forcetypeassert // A statement has one caller.
+}
+
+// do adds an item to a group, whose first member runs it. A group leaves at once
+// if no other is under way, and otherwise when it is full or another comes back.
+func (g *grouper[Item, Result]) do(item Item, run func([]Item) (Result, error)) (Result, error) {
+	g.mu.Lock()
+	leads := g.gathering == nil
+	if leads {
+		g.gathering = &group[Item, Result]{left: make(chan struct{}), back: make(chan struct{}), err: errAbandoned}
+	}
+	own := g.gathering
+	if own.items = append(own.items, item); g.underWay == 0 || len(own.items) == maxGroup {
+		g.sendOff()
+	}
+	g.mu.Unlock()
+
+	if leads {
+		defer g.comeBack(own)
+		<-own.left
+		own.result, own.err = run(own.items)
+	} else {
+		<-own.back
+	}
+	return own.result, own.err
+}
+
+// sendOff needs the lock.
+func (g *grouper[Item, Result]) sendOff() {
+	close(g.gathering.left)
+	g.gathering = nil
+	g.underWay++
+}
+
+func (g *grouper[Item, Result]) comeBack(own *group[Item, Result]) {
+	close(own.back)
 	g.mu.Lock()
 	defer g.mu.Unlock()
-	rows, g.waiting, g.writing = g.waiting, nil, len(g.waiting) > 0
-	return rows
+	if g.underWay--; g.gathering != nil {
+		g.sendOff()
+	}
 }

@@ -11,6 +11,7 @@ import (
 
 // described is what applications are told about a person.
 type described struct {
+	db.Match
 	Key    string  `db:"key"`
 	ID     string  `db:"id"`
 	Name   string  `db:"name"`
@@ -26,12 +27,12 @@ type described struct {
 var describedColumns = `i.key, i.id, i.name, CASE WHEN email = verified_email THEN email ELSE '' END AS email, ` + heldBy("i.key") + ` AS held_groups`
 
 var signedInQuery = `
-	SELECT ` + describedColumns + `, s.key AS session_key, authenticated_at, expires_at
-	FROM sessions s JOIN identities i ON i.key = s.identity_key WHERE cookie_hash = $1 AND expires_at > $2`
+	SELECT ` + describedColumns + `, s.key AS session_key, authenticated_at, expires_at, cookie_hash AS matched
+	FROM sessions s JOIN identities i ON i.key = s.identity_key WHERE cookie_hash`
 
 func (d described) fill(caller *access.Caller) {
-	slices.Sort(d.Groups)
-	caller.Subject, caller.IdentityKey, caller.Name, caller.Email, caller.Groups = d.ID, d.Key, d.Name, d.Email, d.Groups
+	caller.Subject, caller.IdentityKey, caller.Name, caller.Email, caller.Groups = d.ID, d.Key, d.Name, d.Email, slices.Clone(d.Groups)
+	slices.Sort(caller.Groups)
 }
 
 // SignedIn returns the person behind the visitor's cookie, or an anonymous
@@ -41,9 +42,8 @@ func (s *Store) SignedIn(ctx context.Context) (access.Caller, error) {
 	if hash == nil {
 		return access.Caller{}, nil
 	}
-	var found described
-	err := s.DB.Get(ctx, &found, signedInQuery, hash, s.Now())
-	if errors.Is(err, db.ErrNoRows) {
+	found, err := db.GetGrouped[described](ctx, s.DB, signedInQuery, hash)
+	if errors.Is(err, db.ErrNoRows) || err == nil && !found.Until.After(s.Now()) {
 		return access.Caller{}, nil
 	}
 	if err != nil {

@@ -22,6 +22,7 @@ import (
 
 // activeToken is an access token that is good now.
 type activeToken struct {
+	db.Match
 	ClientKey   string `db:"client_key"`
 	GrantKey    db.Ref `db:"grant_key"`
 	IdentityKey db.Ref `db:"identity_key"`
@@ -66,10 +67,11 @@ func (i *Issuer) findAccessToken(ctx context.Context, token string) (*activeToke
 	return &found, nil
 }
 
-func (i *Issuer) findStored(ctx context.Context, token string) (found activeToken, err error) {
-	if err := i.DB.Get(ctx, &found, `
-		SELECT token.client_key, grant_key, claims, identity_key, session_key
-		FROM access_tokens token LEFT JOIN grants ON key = grant_key WHERE hash = $1`, i.Vault.Hash(accessLabel, token)); err != nil {
+func (i *Issuer) findStored(ctx context.Context, token string) (activeToken, error) {
+	found, err := db.GetGrouped[activeToken](ctx, i.DB, `
+		SELECT hash AS matched, token.client_key, grant_key, claims, identity_key, session_key
+		FROM access_tokens token LEFT JOIN grants ON key = grant_key WHERE hash`, i.Vault.Hash(accessLabel, token))
+	if err != nil {
 		return found, err
 	}
 	err = json.Unmarshal([]byte(found.Payload), &found.claims)
@@ -85,11 +87,11 @@ func (i *Issuer) findMachineJWT(ctx context.Context, token string) (found active
 		return found, err
 	}
 	found.Payload, found.ClientKey = string(payload), found.claims.ClientKey
-	var revoked bool
-	if err := i.DB.Get(ctx, &revoked, `SELECT EXISTS (SELECT 1 FROM revoked_tokens WHERE jti = $1)`, found.claims.ID); err != nil || !revoked {
-		return found, err
+	_, err = db.GetGrouped[db.Match](ctx, i.DB, `SELECT jti AS matched FROM revoked_tokens WHERE jti`, found.claims.ID)
+	if errors.Is(err, db.ErrNoRows) {
+		return found, nil
 	}
-	return found, signing.ErrInvalid
+	return found, cmp.Or(err, signing.ErrInvalid)
 }
 
 func invalidToken() error {

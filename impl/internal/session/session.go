@@ -59,7 +59,11 @@ func (s *Store) Current(ctx context.Context) (*Session, error) {
 	if hash == nil {
 		return nil, nil
 	}
-	return s.find(ctx, s.DB, `cookie_hash = $1`, hash)
+	found, err := db.GetGrouped[struct {
+		db.Match
+		Session
+	}](ctx, s.DB, `SELECT `+columns+`, cookie_hash AS matched FROM sessions WHERE cookie_hash`, hash)
+	return s.unlessEnded(found.Session, err)
 }
 
 // Use is Current for a visitor who is active: it also extends the session.
@@ -78,8 +82,12 @@ func (s *Store) ByKey(ctx context.Context, key string) (*Session, error) {
 
 func (s *Store) find(ctx context.Context, q db.Querier, condition string, value any) (*Session, error) {
 	var found Session
-	err := q.Get(ctx, &found, `SELECT `+columns+` FROM sessions WHERE `+condition+` AND expires_at > $2`, value, s.Now())
-	if errors.Is(err, db.ErrNoRows) {
+	err := q.Get(ctx, &found, `SELECT `+columns+` FROM sessions WHERE `+condition, value)
+	return s.unlessEnded(found, err)
+}
+
+func (s *Store) unlessEnded(found Session, err error) (*Session, error) {
+	if errors.Is(err, db.ErrNoRows) || err == nil && !found.ExpiresAt.After(s.Now()) {
 		return nil, nil
 	}
 	if err != nil {
