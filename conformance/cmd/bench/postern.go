@@ -2,10 +2,10 @@ package main
 
 import (
 	"crypto/rand"
-	"database/sql"
 	"net/http"
 	"net/url"
 	"path/filepath"
+	"strings"
 	"sync"
 	"time"
 
@@ -13,26 +13,28 @@ import (
 
 	"github.com/postern-id/postern/conformance/probe"
 	"github.com/postern-id/postern/db"
-	"github.com/postern-id/postern/db/dbtest"
 	"github.com/postern-id/postern/gen/configuration"
 	"github.com/postern-id/postern/gen/notification"
 )
 
 type postern struct {
 	*process
-	api      *probe.Probe
-	database db.Source
-	clients  map[string]probe.Client // by the format of their tokens
-	people   []probe.Person
-	browsers []*probe.Browser
+	// name is that of its database, and data is its folder.
+	name, data string
+	api        *probe.Probe
+	database   db.Source
+	clients    map[string]probe.Client // by the format of their tokens
+	people     []probe.Person
+	browsers   []*probe.Browser
 }
 
 func (b *bench) startPostern(engine db.Engine) *postern {
-	port, data := b.freePort(), filepath.Join(b.dir, string(engine))
+	port, name := b.freePort(), "postern_"+strings.ToLower(rand.Text())
+	data := filepath.Join(b.dir, name)
 	target := probe.Target{BaseURL: "http://127.0.0.1:" + port, ClientID: "admin", ClientSecret: rand.Text(), KeepData: true}
-	p := &postern{api: probe.New(b.T, target), database: db.Source{Path: filepath.Join(data, "postern.db")}}
+	p := &postern{name: name, data: data, api: probe.New(b.T, target), database: db.Source{Path: filepath.Join(data, "postern.db")}}
 	if engine == db.Postgres {
-		p.database = db.Source{URL: b.newDatabase("postern")}
+		p.database = db.Source{URL: b.newDatabase(name)}
 	}
 	p.process = &process{bench: b, program: b.Postern, args: []string{"serve"}, readyURL: target.BaseURL + "/readyz", environment: []string{
 		"SVC_BASE_URI=" + target.BaseURL, "POSTERN_DATA_DIR=" + data, "POSTERN_DATABASE_URL=" + p.database.URL,
@@ -135,29 +137,4 @@ func (p *postern) backlog() sample {
 	took := time.Since(began)
 	require.EqualValues(p, events, p.bare.events.Load()-before, "events delivered")
 	return sample{rate: events / took.Seconds()}
-}
-
-// grow fills the tables of identities, sessions and tokens with copies of a row.
-func (p *postern) grow(rows int) {
-	const step = 50_000 // Postern's connections give a statement five seconds.
-	p.token(p.issue("opaque"))
-	p.stop()
-	d, err := db.Open(p.Ctx, p.database)
-	p.Must(err)
-	defer d.Close()
-	for table, unique := range map[string][]string{"identities": {"id", "folded_id"}, "sessions": {"cookie_hash"}, "access_tokens": {"hash"}} {
-		var present int
-		p.Must(d.Get(p.Ctx, &present, `SELECT COUNT(*) FROM `+table))
-		for ; present < rows; present += step {
-			p.Must(dbtest.Multiply(p.Ctx, d, table, "TRUE", min(step, rows-present), unique...))
-		}
-	}
-	if d.Engine() == db.Postgres { // As autovacuum would have, for a table that grew over time.
-		patient, err := sql.Open("postgres", p.database.URL)
-		p.Must(err)
-		defer patient.Close()
-		_, err = patient.ExecContext(p.Ctx, `VACUUM ANALYZE`)
-		p.Must(err)
-		p.Must(p.cluster.Exec(`CHECKPOINT`))
-	}
 }

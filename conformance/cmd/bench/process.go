@@ -44,6 +44,21 @@ func (p *process) restart(environment ...string) time.Duration {
 	return time.Since(began)
 }
 
+// timeStarts restarts servers in turn, and returns the median time that each took to be ready.
+func (b *bench) timeStarts(servers ...*process) (medians []time.Duration) {
+	starts := make([][]time.Duration, len(servers))
+	for range b.Rounds {
+		for i, p := range servers {
+			time.Sleep(300 * time.Millisecond) // The one before may still be starting its background work.
+			starts[i] = append(starts[i], p.restart())
+		}
+	}
+	for _, times := range starts {
+		medians = append(medians, median(times, time.Duration.Seconds))
+	}
+	return medians
+}
+
 func (p *process) ready() bool {
 	reply, err := p.HTTP.Get(p.readyURL)
 	return err == nil && reply.Body.Close() == nil && reply.StatusCode == http.StatusOK

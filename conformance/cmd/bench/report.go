@@ -53,46 +53,23 @@ func (b *bench) printComparison(rows []row) {
 	}
 }
 
-// printFootprint reads the peak of the runs so far, and then restarts each server.
+// printFootprint reads the peak of the runs so far, restarts each server, and leaves it stopped.
 func (b *bench) printFootprint() {
-	printHead("", "Ready after, ms", "Idle, MiB", "Peak under load, MiB")
-	show := func(name string, p *process) {
-		peak := p.memory("VmHWM")
-		var starts []time.Duration
-		for range b.Rounds {
-			starts = append(starts, p.restart())
-		}
-		time.Sleep(time.Second)
-		printRow(name, fmt.Sprint(median(starts, time.Duration.Seconds).Milliseconds()), fmt.Sprintf("%.0f", p.memory("VmRSS")), fmt.Sprintf("%.0f", peak))
-	}
-	show("Postern, PostgreSQL", b.postgres.process)
-	show("Postern, SQLite", b.sqlite.process)
+	names, servers := []string{"Postern, PostgreSQL", "Postern, SQLite", "Hydra"}, []*process{b.postgres.process, b.sqlite.process}
 	if b.hydra != nil {
-		show("Hydra", b.hydra.process)
-		b.hydra.stop()
+		servers = append(servers, b.hydra.process)
 	}
-}
-
-func (b *bench) printScale(rows []row) {
-	for _, size := range b.Rows {
-		if size == 0 {
-			continue
-		}
-		printHead(english.Sprintf("With %d rows", size), "PostgreSQL", "SQLite")
-		b.postgres.grow(size)
-		b.sqlite.grow(size)
-		printRow("Ready after, ms", fmt.Sprint(b.postgres.restart().Milliseconds()), fmt.Sprint(b.sqlite.restart().Milliseconds()))
-		for _, r := range rows {
-			if r.scales {
-				large := b.takeTurns(r.name, b.run(r.path, b.postgres), b.run(r.path, b.sqlite))
-				printRow(r.name, change(r.postgres, large[0]), change(r.sqlite, large[1]))
-			}
-		}
+	var peaks []float64
+	for _, p := range servers {
+		peaks = append(peaks, p.memory("VmHWM"))
 	}
-}
-
-func change(small, large sample) string {
-	return english.Sprintf("%.0f (%+.0f%%)", large.rate, 100*(large.rate/small.rate-1))
+	starts := b.timeStarts(servers...)
+	time.Sleep(time.Second)
+	printHead("", "Ready after, ms", "Idle, MiB", "Peak under load, MiB")
+	for i, p := range servers {
+		printRow(names[i], fmt.Sprint(starts[i].Milliseconds()), fmt.Sprintf("%.0f", p.memory("VmRSS")), fmt.Sprintf("%.0f", peaks[i]))
+		p.stop()
+	}
 }
 
 func (b *bench) writeChart(rows []row) {

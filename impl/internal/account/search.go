@@ -17,13 +17,12 @@ func (s *Store) Search(ctx context.Context, text string, count int) (found []Lis
 		if s.DB.Engine() == db.Postgres {
 			lower += ` COLLATE "C"`
 		}
-		return `SELECT key FROM identities WHERE ` + lower + ` >= lower($1) AND ` + lower + ` < lower($2) ORDER BY ` + lower + ` LIMIT $3`
+		return `SELECT ` + identityColumns + `, folded_id FROM identities WHERE ` + lower + ` >= lower($1) AND ` + lower + ` < lower($2) ORDER BY ` + lower + ` LIMIT $3`
 	}
 	query := `
-		WITH by_id AS (SELECT key FROM identities WHERE ` + db.HasPrefix(&args, "folded_id", Fold(text)) + ` ORDER BY folded_id LIMIT $3),
+		WITH by_id AS (SELECT ` + identityColumns + `, folded_id FROM identities WHERE ` + db.HasPrefix(&args, "folded_id", Fold(text)) + ` ORDER BY folded_id LIMIT $3),
 			by_name AS (` + starting("name") + `), by_email AS (` + starting("email") + `)
-		SELECT ` + listedColumns + ` FROM identities
-		WHERE key IN (SELECT key FROM by_id UNION SELECT key FROM by_name UNION SELECT key FROM by_email)
+		SELECT ` + listedColumns + ` FROM (SELECT * FROM by_id UNION SELECT * FROM by_name UNION SELECT * FROM by_email) found
 		ORDER BY folded_id LIMIT $3`
 	err = s.DB.Select(ctx, &found, query, args...)
 	return found, err

@@ -188,9 +188,3 @@ func (l *Log) wake(ctx context.Context, tx *db.Tx, subscription Subscription, at
 	}
 	return l.Jobs.Add(ctx, tx, sendDue{Subscription: subscription.Key}, at)
 }
-
-// List returns a page of events, newest first. The query's Type may end in *.
-// It can fail with Forbidden.
-func (l *Log) List(ctx context.Context, query Query) (Page[Event], error) {
-	return list[Event](ctx, l.DB, query, eventColumns, "events", "key DESC")
-}

@@ -52,7 +52,7 @@ func TestIdentitiesAreFoundByTheStartOfIdNameOrAddress(t *testing.T) {
 			open(s, "/admin/identities?q="+text).Is(200, "Maya Okafor").Lacks("copy-")
 		}
 		open(s, "/admin/identities?q=%25").Is(200, "There is nobody.")
-		open(s, "/admin/identities?q=copy").Is(200, "narrow the search")
+		open(s, "/admin/identities?q=0-copy").Is(200, "narrow the search")
 
 		seen := 0
 		for path := []string{"", "/admin/identities"}; path != nil; {
