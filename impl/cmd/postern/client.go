@@ -3,13 +3,13 @@ package main
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"net/http"
 	"strings"
 
 	"github.com/postern-id/postern/gen/configuration"
 	"github.com/postern-id/postern/impl/internal/api/contract"
 	"github.com/postern-id/postern/impl/internal/client"
+	"github.com/postern-id/postern/impl/internal/vault"
 )
 
 type clientCommands struct {
@@ -93,8 +93,6 @@ func (f clientFields) change() configuration.WebClientChange {
 	return change
 }
 
-func newSecret() *string { return new(rand.Text() + rand.Text()) }
-
 type clientCreate struct {
 	byID
 	clientFields
@@ -114,7 +112,7 @@ func (c clientCreate) Run(ctx context.Context, a *apis) error {
 		grants, scopes = []configuration.GrantType{"AUTHORIZATION_CODE"}, []string{"openid", "profile", "email"}
 	}
 	body := configuration.NewWebClient{
-		ClientID: c.ID, Name: *cmp.Or(set.Name, &c.ID), GrantTypes: *cmp.Or(set.GrantTypes, &grants), ClientSecret: newSecret(),
+		ClientID: c.ID, Name: *cmp.Or(set.Name, &c.ID), GrantTypes: *cmp.Or(set.GrantTypes, &grants), ClientSecret: new(vault.NewSecret()),
 		DefaultScopes: cmp.Or(set.DefaultScopes, &scopes), AdditionalScopes: set.AdditionalScopes, WebHookIDs: set.WebHookIDs,
 		RedirectURL: set.RedirectURL, AdditionalRedirectURLs: set.AdditionalRedirectURLs, ConsentDisabled: set.ConsentDisabled,
 		AccessTokenFormat:    cmp.Or(set.AccessTokenFormat, new(configuration.AccessTokenFormatJWT)),
@@ -139,7 +137,7 @@ func (clientUpdate) Help() string {
 func (c clientUpdate) Run(ctx context.Context, a *apis) error {
 	body := c.change()
 	if c.NewSecret {
-		body.ClientSecret = newSecret()
+		body.ClientSecret = new(vault.NewSecret())
 	}
 	return a.showClient(ctx, c.ID, body.ClientSecret, done(a.config.UpdateWebClient(ctx, c.ID, body)))
 }

@@ -22,6 +22,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/login"
 	"github.com/postern-id/postern/impl/internal/session"
 	"github.com/postern-id/postern/impl/internal/site"
+	"github.com/postern-id/postern/impl/internal/unfinished"
 	"github.com/postern-id/postern/impl/internal/upstream"
 	"github.com/postern-id/postern/impl/internal/vault"
 )
@@ -62,20 +63,13 @@ type Request struct {
 
 // Open makes a request. It can fail with Throttled.
 func (s *Service) Open(ctx context.Context, userID string, force bool) (Request, error) {
-	network := site.VisitorOf(ctx).Network()
-	var unfinished struct{ Total, Near int }
-	if err := s.DB.Get(ctx, &unfinished, `
-		SELECT COUNT(*) AS total, COUNT(*) FILTER (WHERE address = $1) AS near FROM broker_requests WHERE expires_at > $2`,
-		network, s.Now()); err != nil {
-		return Request{}, err
-	}
-	if err := login.CheckUnfinished(unfinished.Total, unfinished.Near); err != nil {
+	if err := unfinished.Admit(ctx, s.DB, `broker_requests WHERE expires_at > $1`, s.Now()); err != nil {
 		return Request{}, err
 	}
 	set, id := s.Settings.Current().Broker, newID()
 	request := Request{ID: id, Key: s.key(id), UserID: userID, Force: force || set.ForceAuthn}
 	_, err := s.DB.Exec(ctx, `INSERT INTO broker_requests (key, user_id, force_authn, address, expires_at) VALUES ($1, $2, $3, $4, $5)`,
-		request.Key, userID, request.Force, network, s.Now().Add(set.RequestLifetime))
+		request.Key, userID, request.Force, site.VisitorOf(ctx).Network(), s.Now().Add(set.RequestLifetime))
 	return request, err
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/account"
 	"github.com/postern-id/postern/impl/internal/client"
 	"github.com/postern-id/postern/impl/internal/fault"
+	"github.com/postern-id/postern/impl/internal/vault"
 )
 
 // Generated holds the admin credentials that this start made up. Only their
@@ -60,7 +61,7 @@ func (c *Core) generate() (generated Generated) {
 		generated.Password = rand.Text()
 	}
 	if c.Settings.AdminClientSecret == "" {
-		generated.ClientSecret = rand.Text() + rand.Text()
+		generated.ClientSecret = vault.NewSecret()
 	}
 	return generated
 }

@@ -11,7 +11,7 @@ func (c *Core) wireBroker() {
 	base := c.Settings.Base
 	c.Upstream = &upstream.Service{
 		DB: c.DB, Vault: c.Vault, Events: c.Events.Log, Now: c.Now, Base: base,
-		Settings: c.Live, Authority: c.Authority, Admit: login.CheckUnfinished,
+		Settings: c.Live, Authority: c.Authority,
 	}
 	c.Broker = &broker.Service{
 		DB: c.DB, Vault: c.Vault, Events: c.Events.Log, Now: c.Now, Base: base,

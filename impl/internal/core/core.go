@@ -4,7 +4,6 @@ package core
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -157,6 +156,6 @@ func (c *Core) secretKey(ctx context.Context) (string, error) {
 	if used {
 		return "", fmt.Errorf("the database needs its secret key: set POSTERN_SECRET_KEY, or put %s back", path)
 	}
-	key := rand.Text() + rand.Text()
+	key := vault.NewSecret()
 	return key, textfile.Replace(path, []byte(key+"\n"))
 }

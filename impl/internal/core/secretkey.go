@@ -2,7 +2,6 @@ package core
 
 import (
 	"context"
-	"crypto/rand"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -24,7 +23,7 @@ func (c *Core) ChangeSecretKey(ctx context.Context, next string) error {
 // RenewSecretKeyFile is ChangeSecretKey for the generated key. The new one is on
 // the disk before the database needs it, so no crash can lose both.
 func (c *Core) RenewSecretKeyFile(ctx context.Context) error {
-	path, next := c.Settings.SecretKeyFile(), rand.Text()+rand.Text()
+	path, next := c.Settings.SecretKeyFile(), vault.NewSecret()
 	if _, err := os.Lstat(path + ".new"); !errors.Is(err, fs.ErrNotExist) {
 		return fmt.Errorf("%s.new is left from another rotation: if none is running, remove it", path)
 	}

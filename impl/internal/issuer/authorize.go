@@ -2,7 +2,6 @@ package issuer
 
 import (
 	"context"
-	"crypto/rand"
 	"encoding/json"
 	"net/url"
 	"regexp"
@@ -16,6 +15,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/login"
 	"github.com/postern-id/postern/impl/internal/session"
 	"github.com/postern-id/postern/impl/internal/site"
+	"github.com/postern-id/postern/impl/internal/vault"
 )
 
 // maxRequestSize bounds what a stranger can make Postern store for one login.
@@ -183,7 +183,7 @@ func (i *Issuer) proceed(ctx context.Context, c *client.Client, r Request, signe
 }
 
 func (i *Issuer) issueCode(ctx context.Context, tx *db.Tx, c *client.Client, r Request, signedIn *session.Session) (location string, err error) {
-	code, now := rand.Text()+rand.Text(), i.Now()
+	code, now := vault.NewSecret(), i.Now()
 	location = i.reply(r, url.Values{"code": {code}})
 	r.State = ""
 	// Selecting from the session gives no code to one that has just been ended.

@@ -20,15 +20,13 @@ import (
 	"github.com/postern-id/postern/impl/internal/hydra"
 	"github.com/postern-id/postern/impl/internal/session"
 	"github.com/postern-id/postern/impl/internal/site"
+	"github.com/postern-id/postern/impl/internal/unfinished"
 	"github.com/postern-id/postern/impl/internal/upstream"
 	"github.com/postern-id/postern/impl/internal/vault"
 )
 
 const (
 	lifetime = 30 * time.Minute
-
-	maxUnfinished           = 100_000
-	maxUnfinishedPerNetwork = 10_000
 
 	challengeLabel vault.Label = "login challenge"
 	verifierLabel  vault.Label = "login verifier"
@@ -99,8 +97,7 @@ type Service struct {
 // Begin starts a login in the visitor's browser. If signedIn is not nil, that
 // session can finish it with no question. It can fail with Throttled.
 func (s *Service) Begin(ctx context.Context, purpose Purpose, details Details, signedIn *session.Session) (Login, error) {
-	visitor := site.VisitorOf(ctx)
-	if err := s.admit(ctx, purpose, visitor.Network()); err != nil {
+	if err := unfinished.Admit(ctx, s.DB, `logins WHERE purpose = $1 AND expires_at > $2`, purpose, s.Now()); err != nil {
 		return Login{}, err
 	}
 	login := Login{Challenge: rand.Text(), Purpose: purpose, Details: db.AsJSON(details), BrowserHash: s.browserHash(ctx)}
@@ -109,38 +106,8 @@ func (s *Service) Begin(ctx context.Context, purpose Purpose, details Details, s
 	}
 	_, err := s.DB.Exec(ctx, `
 		INSERT INTO logins (`+columns+`, challenge_hash, address, expires_at) VALUES ($1, $2, $3, $4, NULL, '', 0, $5, $6, $7)`,
-		purpose, login.Details, login.BrowserHash, login.SessionKey, s.challengeHash(login), visitor.Network(), s.Now().Add(lifetime))
+		purpose, login.Details, login.BrowserHash, login.SessionKey, s.challengeHash(login), site.VisitorOf(ctx).Network(), s.Now().Add(lifetime))
 	return login, err
-}
-
-// admit bounds the rows that strangers can make.
-func (s *Service) admit(ctx context.Context, purpose Purpose, network string) error {
-	var unfinished struct {
-		Total int `db:"total"`
-		Near  int `db:"near"`
-	}
-	if err := s.DB.Get(ctx, &unfinished, `
-		SELECT COUNT(*) AS total, COUNT(*) FILTER (WHERE address = $2) AS near
-		FROM logins WHERE purpose = $1 AND expires_at > $3`, purpose, network, s.Now()); err != nil {
-		return err
-	}
-	return CheckUnfinished(unfinished.Total, unfinished.Near)
-}
-
-// CheckUnfinished is Throttled if there is no room for another login, given how
-// many of its purpose are unfinished in all and from the same network.
-func CheckUnfinished(total, fromNetwork int) error {
-	var full *fault.Error
-	switch {
-	case fromNetwork >= maxUnfinishedPerNetwork:
-		full = fault.New(fault.Throttled, "Your address has reached the limit of %d unfinished sign-ins. Try again later.", maxUnfinishedPerNetwork)
-	case total >= maxUnfinished:
-		full = fault.New(fault.Throttled, "The limit of %d unfinished sign-ins is reached. Try again later.", maxUnfinished)
-	default:
-		return nil
-	}
-	full.RetryAfter = time.Minute
-	return full
 }
 
 // ErrUnknown is the fault for a challenge or verifier that leads nowhere.

@@ -11,6 +11,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/event"
 	"github.com/postern-id/postern/impl/internal/fault"
 	"github.com/postern-id/postern/impl/internal/site"
+	"github.com/postern-id/postern/impl/internal/unfinished"
 	"github.com/postern-id/postern/impl/internal/vault"
 )
 
@@ -70,24 +71,13 @@ func (s *Service) Begin(ctx context.Context, start Start) (location string, err 
 	if start.Protocol == SAML {
 		label, request = relayStateLabel, s.samlRequest
 	}
-	if err := s.admit(ctx); err != nil {
+	if err := unfinished.Admit(ctx, s.DB, `upstream_attempts WHERE expires_at > $1`, s.Now()); err != nil {
 		return "", err
 	}
 	if location, err = request(ctx, &a, state); err != nil {
 		return "", err
 	}
 	return location, s.save(ctx, label, state, a)
-}
-
-// admit bounds the rows that strangers can make.
-func (s *Service) admit(ctx context.Context) error {
-	var unfinished struct{ Total, Near int }
-	if err := s.DB.Get(ctx, &unfinished, `
-		SELECT COUNT(*) AS total, COUNT(*) FILTER (WHERE address = $1) AS near FROM upstream_attempts WHERE expires_at > $2`,
-		site.VisitorOf(ctx).Network(), s.Now()); err != nil {
-		return err
-	}
-	return s.Admit(unfinished.Total, unfinished.Near)
 }
 
 func (s *Service) save(ctx context.Context, label vault.Label, secret string, a attempt) error {

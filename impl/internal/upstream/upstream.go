@@ -65,8 +65,6 @@ type Service struct {
 	Base      site.Base
 	Settings  *live.Settings
 	Authority *pki.Authority
-	// Admit refuses an attempt, given how many are unfinished in all and from the same network.
-	Admit func(total, fromNetwork int) error
 
 	providers atomic.Pointer[providers]
 }

@@ -55,6 +55,9 @@ func Open(ctx context.Context, d *db.DB, secretKey string) (*Vault, error) {
 	return &Vault{db: d, hashKey: keys[:keySize], data: newCipher(keys[keySize:])}, nil
 }
 
+// NewSecret returns a random text of 52 letters and digits, which is 256 bits.
+func NewSecret() string { return rand.Text() + rand.Text() }
+
 // Hash returns a keyed SHA-256 of a secret. Without the key, a copy of the
 // database cannot be used to test guesses, so even short codes are safe.
 func (v *Vault) Hash(label Label, secret string) []byte {

@@ -8,6 +8,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/access"
 	"github.com/postern-id/postern/impl/internal/client"
 	"github.com/postern-id/postern/impl/internal/fault"
+	"github.com/postern-id/postern/impl/internal/vault"
 )
 
 const tenYears = 315_360_000
@@ -59,7 +60,7 @@ func clientFields(c *client.Client) []field {
 func readClient(d *client.Draft, in input, rights access.Rights) {
 	method := client.Method(in.text("method"))
 	if method == client.Secret && d.Method != client.Secret {
-		d.NewSecret = newSecret()
+		d.NewSecret = vault.NewSecret()
 	}
 	d.SetMethod(method)
 	d.Name, d.JWKSURI = in.text("name"), in.text("jwks_uri")

@@ -2,12 +2,12 @@ package console
 
 import (
 	"context"
-	"crypto/rand"
 	"net/url"
 	"slices"
 	"strings"
 
 	"github.com/postern-id/postern/impl/internal/client"
+	"github.com/postern-id/postern/impl/internal/vault"
 )
 
 // clientPath is the page of one client. With an s it is their list.
@@ -95,12 +95,10 @@ func (c *Console) clientActions(kind client.Kind) map[string]action {
 			return update(ctx, id, func(d *client.Draft) { readClient(d, in, rights) })
 		},
 		"secret": func(ctx context.Context, id string, _ input) (outcome, error) {
-			return update(ctx, id, func(d *client.Draft) { d.NewSecret = newSecret() })
+			return update(ctx, id, func(d *client.Draft) { d.NewSecret = vault.NewSecret() })
 		},
 		"delete": func(ctx context.Context, id string, _ input) (outcome, error) {
 			return outcome{next: link(clientPath(kind)+"s", "")}, c.Clients.Delete(ctx, kind, id)
 		},
 	}
 }
-
-func newSecret() string { return rand.Text() + rand.Text() }
