@@ -18,23 +18,16 @@ const manyPeople, manyEvents = 10_000, 40_000
 func TestNoStartCleanUpOrListReadsAWholeTable(t *testing.T) {
 	dbtest.Each(t, func(t *testing.T, engine db.Engine) {
 		l := newLarge(t, engine)
-		_, err := l.db.Exec(l.Ctx, `INSERT INTO hourly_counts (hour, kind, total, expires_at) VALUES (0, 'expired', 1, 1)`)
-		l.Must(err)
-		sweep := func() {
-			l.Eventually("the clean-up", func() (swept bool) {
-				l.Must(l.db.Get(l.Ctx, &swept, `SELECT NOT EXISTS (SELECT 1 FROM hourly_counts WHERE kind = 'expired')`))
-				return swept
-			})
-		}
-		assert.Less(t, l.rowsRead(sweep), manyPeople/2, "a start and a clean-up")
-
+		// On SQLite, the first page of each table and index counts too.
+		const few = manyPeople * 3 / 4
+		assert.Less(t, l.rowsOfACleanUp(), few, "a start and a clean-up")
 		for _, c := range []struct {
 			most  int
 			paths []string
 		}{
-			{manyPeople / 2, []string{"/admin/identities", "/admin/identities?q=0-copy", "/admin/identity?id=admin", "/account"}},
-			{manyPeople / 2, []string{"/admin", "/admin/groups", "/admin/group?id=admins", "/admin/clients", "/admin/subscriptions", "/metrics"}},
-			{manyPeople / 2, []string{"/admin/audit", "/admin/audit?q=login.*", events + "/event?namespaces=*&type=login.*", events + "/event?namespaces=shop&type=none*"}},
+			{few, []string{"/admin/identities", "/admin/identities?q=0-copy", "/admin/identity?id=admin", "/account"}},
+			{few, []string{"/admin", "/admin/groups", "/admin/group?id=admins", "/admin/clients", "/admin/subscriptions", "/metrics"}},
+			{few, []string{"/admin/audit", "/admin/audit?q=login.*", events + "/event?namespaces=*&type=login.*", events + "/event?namespaces=shop&type=none*"}},
 			{manyEvents / 2, []string{events + "/event?namespaces=shop&type=order.*"}},
 			{manyEvents / 2, []string{events + "/event?namespaces=*"}},
 			{manyEvents / 2, []string{events + "/event?namespaces=shop,postern"}},
@@ -58,7 +51,7 @@ type large struct {
 	*servertest.Process
 	db           *db.DB
 	subscription string
-	// overhead is the rows that a start and a sign-in took before it grew.
+	// overhead is the rows that a start and a clean-up took before it grew.
 	overhead int
 }
 
@@ -79,7 +72,7 @@ func newLarge(t *testing.T, engine db.Engine) large {
 	p.Must(err)
 	t.Cleanup(func() { _ = d.Close() })
 	l := large{Process: p, db: d, subscription: subscriber.ID}
-	l.overhead = l.rowsRead(func() { p.SignedIn(servertest.AdminPerson()) })
+	l.overhead = l.rowsOfACleanUp()
 
 	growing, err := db.Open(p.Ctx, counted)
 	p.Must(err)
@@ -92,6 +85,17 @@ func newLarge(t *testing.T, engine db.Engine) large {
 	return l
 }
 
+func (l large) rowsOfACleanUp() int {
+	_, err := l.db.Exec(l.Ctx, `INSERT INTO hourly_counts (hour, kind, total, expires_at) VALUES (0, 'expired', 1, 1)`)
+	l.Must(err)
+	return l.rowsRead(func() {
+		l.Eventually("the clean-up", func() (swept bool) {
+			l.Must(l.db.Get(l.Ctx, &swept, `SELECT NOT EXISTS (SELECT 1 FROM hourly_counts WHERE hour = 0)`))
+			return swept
+		})
+	})
+}
+
 // rowsRead starts the server, does something, and says how many rows the database read for both.
 func (l large) rowsRead(do func()) int {
 	if l.db.Engine() == db.Postgres {
@@ -101,6 +105,8 @@ func (l large) rowsRead(do func()) int {
 		l.Terminate()
 		return l.postgresRows() - before - l.overhead
 	}
+	_, err := l.db.Exec(l.Ctx, `PRAGMA wal_checkpoint(TRUNCATE)`) // One by the server would count as reading.
+	l.Must(err)
 	l.Start()
 	defer l.Terminate()
 	do()
