@@ -3,22 +3,7 @@ package impl
 import (
 	"context"
 	"sync"
-
-	"github.com/postern-id/postern/impl/internal/core"
 )
-
-// addSavedSettings has nothing to do with SQLite, where changes are saved in the .env file.
-func addSavedSettings(ctx context.Context, s *Settings) error {
-	if s.DatabaseURL == "" {
-		return nil
-	}
-	c, err := core.Open(ctx, s, Options{})
-	if err != nil {
-		return err
-	}
-	*s = *c.Settings
-	return c.Close()
-}
 
 // runBroker starts the broker's background work. When ctx ends, waiting polls
 // are released, so that they do not hold up the stop.

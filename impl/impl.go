@@ -45,19 +45,23 @@ type Server struct {
 
 // New opens or creates the installation that the settings describe. Call Serve, and then Close.
 func New(ctx context.Context, s *Settings, options Options) (*Server, error) {
+	server, err := open(ctx, s, options)
+	if err != nil {
+		return nil, err
+	}
+	if err := server.prepare(ctx); err != nil {
+		return nil, errors.Join(err, server.Close())
+	}
+	return server, nil
+}
+
+func open(ctx context.Context, s *Settings, options Options) (*Server, error) {
 	if options.Log == nil {
 		options.Log = slog.Default()
 	}
 	options.Log = edge.WithRequestIDs(options.Log)
 	c, err := core.Open(ctx, s, options)
-	if err != nil {
-		return nil, err
-	}
-	server := &Server{core: c}
-	if err := server.prepare(ctx); err != nil {
-		return nil, errors.Join(err, c.Close())
-	}
-	return server, nil
+	return &Server{core: c}, err
 }
 
 func (s *Server) prepare(ctx context.Context) (err error) {

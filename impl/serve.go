@@ -20,17 +20,23 @@ const (
 	stopWithin     = 20 * time.Second
 )
 
-// Listen opens the port that the settings name. It first adds to s the changes
-// that are saved in PostgreSQL, since the port may be among them.
-func Listen(ctx context.Context, s *Settings) (net.Listener, error) {
-	if err := addSavedSettings(ctx, s); err != nil {
-		return nil, err
+// Listen is New, and also opens the port. It adds to s the changes that are saved
+// in PostgreSQL, since the port may be among them. A port that is taken does not
+// cost the credentials of a first start, which are shown only once.
+func Listen(ctx context.Context, s *Settings, options Options) (*Server, net.Listener, error) {
+	server, err := open(ctx, s, options)
+	if err != nil {
+		return nil, nil, err
 	}
+	*s = *server.core.Settings
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", net.JoinHostPort(s.BindAddress, strconv.Itoa(s.Port)))
 	if err != nil {
-		return nil, fmt.Errorf("%w: check PORT and BIND_ADDRESS, or the port in SVC_BASE_URI", err)
+		return nil, nil, errors.Join(fmt.Errorf("%w: check PORT and BIND_ADDRESS, or the port in SVC_BASE_URI", err), server.Close())
 	}
-	return listener, nil
+	if err := server.prepare(ctx); err != nil {
+		return nil, nil, errors.Join(err, listener.Close(), server.Close())
+	}
+	return server, listener, nil
 }
 
 // Serve answers requests and works jobs until ctx ends. It then finishes what

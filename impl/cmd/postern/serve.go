@@ -23,16 +23,11 @@ func (serveCommand) Help() string {
 }
 
 func (serveCommand) Run(ctx context.Context, s *impl.Settings) error {
-	// Listen first: a port that is taken must not cost the credentials that are shown only once.
-	listener, err := impl.Listen(ctx, s)
+	server, listener, err := impl.Listen(ctx, s, impl.Options{Log: newLog(s)})
 	if err != nil {
 		return err
 	}
 	defer listener.Close()
-	server, err := impl.New(ctx, s, impl.Options{Log: newLog(s)})
-	if err != nil {
-		return err
-	}
 	greet(s, server.Generated)
 	go debug.FreeOSMemory() // An idle server would hold on to the garbage of its start.
 	return errors.Join(server.Serve(ctx, listener), server.Close())

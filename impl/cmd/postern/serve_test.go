@@ -1,6 +1,7 @@
 package main_test
 
 import (
+	"net"
 	"os"
 	"path/filepath"
 	"regexp"
@@ -21,7 +22,15 @@ func TestMain(m *testing.M) { servertest.Main(m) }
 
 func TestAFirstStartNeedsNoSettingsAndShowsItsSecretsOnce(t *testing.T) {
 	t.Parallel()
-	p := servertest.StartProcess(t, servertest.Settings{"SVC_BASE_URI": "https://localhost:{port}"})
+	p := servertest.NewProcess(t, servertest.Settings{"SVC_BASE_URI": "https://localhost:{port}"})
+	taken, err := new(net.ListenConfig).Listen(t.Context(), "tcp", p.Addr)
+	require.NoError(t, err)
+	output, err := p.Command("serve").CombinedOutput()
+	require.Error(t, err)
+	assert.Contains(t, string(output), "check PORT")
+	require.NoError(t, taken.Close())
+
+	p.Start()
 	shown := regexp.MustCompile(`(?s)identity admin: +(\S+).*client admin: +(\S+)`)
 	p.Eventually("the secrets", func() bool { return shown.MatchString(p.Output.String()) })
 	secrets := shown.FindStringSubmatch(p.Output.String())
@@ -39,7 +48,7 @@ func TestAFirstStartNeedsNoSettingsAndShowsItsSecretsOnce(t *testing.T) {
 
 	assert.Zero(t, p.Terminate())
 	require.NoError(t, os.WriteFile(filepath.Join(p.Dir, ".env"), []byte("POSTERN_SECRET_KEY='another key, also more than long enough'\n"), 0o600))
-	output, err := p.Command("serve").CombinedOutput()
+	output, err = p.Command("serve").CombinedOutput()
 	require.Error(t, err)
 	assert.Contains(t, string(output), "POSTERN_SECRET_KEY")
 }
