@@ -9,6 +9,7 @@ import (
 	"log/slog"
 	"net/http"
 
+	"github.com/postern-id/postern/impl/internal/api/contract"
 	"github.com/postern-id/postern/impl/internal/core"
 	"github.com/postern-id/postern/impl/internal/edge"
 	"github.com/postern-id/postern/impl/internal/settings"
@@ -39,6 +40,7 @@ type Server struct {
 	Generated Generated
 
 	core    *core.Core
+	specs   contract.Specs
 	handler http.Handler
 	tls     *tls.Config
 }
@@ -60,8 +62,9 @@ func open(ctx context.Context, s *Settings, options Options) (*Server, error) {
 		options.Log = slog.Default()
 	}
 	options.Log = edge.WithRequestIDs(options.Log)
+	specs := contract.LoadSpecs()
 	c, err := core.Open(ctx, s, options)
-	return &Server{core: c}, err
+	return &Server{core: c, specs: specs}, err
 }
 
 func (s *Server) prepare(ctx context.Context) (err error) {

@@ -3,8 +3,6 @@ package impl
 import (
 	"net/http"
 
-	"golang.org/x/sync/errgroup"
-
 	"github.com/postern-id/postern/impl/internal/api/broker"
 	"github.com/postern-id/postern/impl/internal/api/configuration"
 	"github.com/postern-id/postern/impl/internal/api/contract"
@@ -49,7 +47,6 @@ func (s *Server) routes() (http.Handler, error) {
 	c.Issuer.Hooks.OnCall = measured.HookCalled
 	mux.Handle("GET /metrics", measured.Handler(byAuthorization))
 
-	var mounting errgroup.Group // Parsing the specs is the longest part of a start.
 	for _, api := range []*contract.API{
 		oauth.API(c.Issuer, renderer),
 		(&configuration.Server{Base: base, Hooks: c.Hooks, Clients: c.Clients, Keys: c.Keys, Issuer: c.Issuer}).API(byAuthorization),
@@ -63,10 +60,9 @@ func (s *Server) routes() (http.Handler, error) {
 		}).API(byAuthorization),
 		(&broker.Server{Settings: c.Live, Broker: c.Broker, Admin: c.BrokerAdmin, Certificates: c.ClientCerts, Upstream: c.Upstream, TLS: s.tls}).API(),
 	} {
-		mounting.Go(func() error { return api.Mount(mux) })
-	}
-	if err := mounting.Wait(); err != nil {
-		return nil, err
+		if err := api.Mount(mux, s.specs); err != nil {
+			return nil, err
+		}
 	}
 	return &edge.Edge{Routes: mux, Base: base, Proxies: c.Settings.TrustedProxies, Log: c.Log, OnServed: measured.Served}, nil
 }

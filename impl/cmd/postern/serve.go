@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"runtime/debug"
 	"strings"
+	"time"
 
 	"github.com/postern-id/postern/impl"
 	"github.com/postern-id/postern/impl/internal/issuer"
@@ -29,7 +30,7 @@ func (serveCommand) Run(ctx context.Context, s *impl.Settings) error {
 	}
 	defer listener.Close()
 	greet(s, server.Generated)
-	go debug.FreeOSMemory() // An idle server would hold on to the garbage of its start.
+	time.AfterFunc(time.Second/2, debug.FreeOSMemory) // An idle server would hold on to the garbage of its start.
 	return errors.Join(server.Serve(ctx, listener), server.Close())
 }
 

@@ -69,8 +69,8 @@ func (a *API) Undecodable(w http.ResponseWriter, r *http.Request, err error) {
 }
 
 // Mount adds every route of the spec to mux, each also with a final slash.
-func (a *API) Mount(mux *http.ServeMux) error {
-	spec, err := openapi.Load(a.Name)
+func (a *API) Mount(mux *http.ServeMux, specs Specs) error {
+	spec, err := specs[a.Name]()
 	if err != nil {
 		return err
 	}
