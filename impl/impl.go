@@ -18,8 +18,8 @@ import (
 // Settings is a server's checked configuration. Get one from LoadSettings or ParseSettings.
 type Settings = settings.Settings
 
-// Options are what a program may change: the clock, the log and the cost of
-// password hashes. The zero value is for production.
+// Options are what a program may change, such as the clock, the log and the cost
+// of password hashes. The zero value is for production.
 type Options = core.Options
 
 // Generated holds the admin password and client secret that a first start made up.

@@ -24,7 +24,7 @@ func (serveCommand) Help() string {
 }
 
 func (serveCommand) Run(ctx context.Context, s *impl.Settings) error {
-	server, listener, err := impl.Listen(ctx, s, impl.Options{Log: newLog(s)})
+	server, listener, err := impl.Listen(ctx, s, impl.Options{Log: newLog(s), OwnsProcess: true})
 	if err != nil {
 		return err
 	}

@@ -41,6 +41,8 @@ type Options struct {
 	Log *slog.Logger
 	// PasswordCost is bcrypt's cost, which tests lower. The default is bcrypt's own.
 	PasswordCost int
+	// OwnsProcess lets the server raise GOMAXPROCS by one while password hashes fill every core.
+	OwnsProcess bool
 	// KeepSigningKey is for a command beside a server, whose environment may name another algorithm.
 	KeepSigningKey bool
 }

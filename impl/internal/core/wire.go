@@ -32,7 +32,7 @@ func (c *Core) wirePeople() (err error) {
 		Idle: s.SessionIdle, Lifetime: s.SessionLifetime, OnEnd: issuer.RevokeAtLogout,
 		CookieDomain: s.CookieDomain, CookiePath: s.CookiePath,
 	}
-	c.Accounts = &account.Store{DB: c.DB, Vault: c.Vault, Events: c.Events.Log, Sessions: c.Sessions, Hasher: password.NewHasher(c.PasswordCost), Now: c.Now}
+	c.Accounts = &account.Store{DB: c.DB, Vault: c.Vault, Events: c.Events.Log, Sessions: c.Sessions, Hasher: password.NewHasher(c.PasswordCost, c.OwnsProcess), Now: c.Now}
 	c.Mailed = &challenge.Mailed{
 		Store:  &challenge.Store{DB: c.DB, Vault: c.Vault, Now: c.Now, Accounts: c.Accounts},
 		Outbox: &mail.Outbox{Vault: c.Vault, Jobs: c.Jobs, Now: c.Now, Log: c.Log, From: s.MailFrom, Dir: s.MailDir()},

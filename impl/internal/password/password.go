@@ -35,14 +35,19 @@ const (
 type Hasher struct {
 	cost  int
 	slots chan struct{}
+	spare *spareThread
 }
 
-// NewHasher returns a Hasher. A cost of 0 means bcrypt's default.
-func NewHasher(cost int) *Hasher {
+// NewHasher returns a Hasher. A cost of 0 means bcrypt's default. With spare, it may change GOMAXPROCS.
+func NewHasher(cost int, spare bool) *Hasher {
 	if cost == 0 {
 		cost = bcrypt.DefaultCost
 	}
-	return &Hasher{cost: cost, slots: make(chan struct{}, min(runtime.GOMAXPROCS(0), runtime.NumCPU()))}
+	h := &Hasher{cost: cost, slots: make(chan struct{}, min(runtime.GOMAXPROCS(0), runtime.NumCPU()))}
+	if spare {
+		h.spare = &spareThread{}
+	}
+	return h
 }
 
 // Check says, in words that follow a field's name, why a password cannot be set.
@@ -117,6 +122,7 @@ func CheckHash(hash string) error {
 func (h *Hasher) acquire(ctx context.Context) error {
 	select {
 	case h.slots <- struct{}{}:
+		h.spare.begin(cap(h.slots))
 		return nil
 	case <-ctx.Done():
 	case <-time.After(maxWait):
@@ -124,4 +130,7 @@ func (h *Hasher) acquire(ctx context.Context) error {
 	return &fault.Error{Kind: fault.Unavailable, Message: "Too many passwords are waiting to be checked. Try again shortly.", RetryAfter: maxWait}
 }
 
-func (h *Hasher) release() { <-h.slots }
+func (h *Hasher) release() {
+	h.spare.end()
+	<-h.slots
+}

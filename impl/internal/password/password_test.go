@@ -19,7 +19,7 @@ func TestHashesFromElsewhereVerify(t *testing.T) {
 	require.NoError(t, err)
 	encode := base64.RawStdEncoding.EncodeToString
 	salt := []byte("sixteen byte salt")
-	hasher := password.NewHasher(bcrypt.MinCost)
+	hasher := password.NewHasher(bcrypt.MinCost, false)
 	for _, hash := range []string{
 		"$2a$" + string(made[4:]), "$2b$" + string(made[4:]), "$2y$" + string(made[4:]),
 		"$argon2id$v=19$m=65536,t=4,p=1$" + encode(salt) + "$" + encode(argon2.IDKey([]byte(plain), salt, 4, 65536, 1, 32)),
