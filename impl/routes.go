@@ -64,6 +64,7 @@ func (s *Server) routes() (http.Handler, error) {
 			return nil, err
 		}
 	}
+	s.specs = nil // The routes keep what they need of them.
 	return &edge.Edge{Routes: mux, Base: base, Proxies: c.Settings.TrustedProxies, Log: c.Log, OnServed: measured.Served}, nil
 }
 

@@ -49,7 +49,8 @@ func (b *bench) timeStarts(servers ...*process) (medians []time.Duration) {
 	starts := make([][]time.Duration, len(servers))
 	for range b.Rounds {
 		for i, p := range servers {
-			time.Sleep(300 * time.Millisecond) // The one before may still be starting its background work.
+			p.stop()
+			time.Sleep(time.Second) // Its connections are still ending, and the server before it is starting its jobs.
 			starts[i] = append(starts[i], p.restart())
 		}
 	}
