@@ -31,13 +31,14 @@ dist: $(NFPM) ## Write release archives and Debian packages to dist/; needs zip 
 demo: ## Take a narrated tour on a throwaway server
 	@go run ./impl/cmd/demo
 
+# The tests leave vet to make verify, since it would go through every dependency again.
 test: ## Run every test that needs nothing else installed, and PostgreSQL's where it is found
-	go test ./...
+	go test -vet=off ./...
 	@go run ./db/dbtest/leftout
 
 test-all: ## Also PostgreSQL, Chromium, nginx and the race detector; a skip is a failure
 	POSTERN_TEST_ALL=1 $(MAKE) --no-print-directory test
-	POSTERN_TEST_ALL=1 CGO_ENABLED=1 go test -race $(RACE)
+	POSTERN_TEST_ALL=1 CGO_ENABLED=1 go test -vet=off -race $(RACE)
 
 test-hydra: $(HYDRA) ## Check against a real Ory Hydra; needs Linux, PostgreSQL and a network namespace
 	go test -tags hydra -c -o bin/test/hydra.test ./impl/internal/hydra
