@@ -10,6 +10,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/postern-id/postern/conformance/probe"
+	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl/internal/servertest"
 )
 
@@ -26,6 +27,9 @@ func TestAnImportBesideARunningServerShowsAtOnce(t *testing.T) {
 		subscriber, file := s.Subscribe("postern", "identity.created"), filepath.Join(t.TempDir(), "people.csv")
 		require.NoError(t, os.WriteFile(file, []byte("id,password,groups,totp_secret\nmaya,secret,staff,MFRGGZDFMZTWQ2LK\n"), 0o600))
 		assert.Contains(t, postern(t, s, "identity", "import", file), "Imported 1 ")
+		if s.Engine == db.Postgres {
+			assert.Equal(t, 1, s.Count(`pg_class WHERE relname = 'identities' AND reltuples = 2`), "the planner must know of the new rows")
+		}
 
 		browser := s.NewBrowser()
 		browser.LogIn(probe.Person{ID: "maya", Password: "secret"}, "otp", s.Authenticator("MFRGGZDFMZTWQ2LK").Code(0)).Is(200)

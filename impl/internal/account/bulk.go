@@ -92,6 +92,9 @@ func (s *Store) InsertAll(ctx context.Context, next func() ([]Listed, error)) er
 	if errors.Is(err, db.ErrDuplicate) {
 		return fault.New(fault.Conflict, "One of the ids was taken while the import ran.")
 	}
+	if err == nil {
+		s.DB.Grown(ctx, "identities", "memberships", "events")
+	}
 	return err
 }
 
