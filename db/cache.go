@@ -12,50 +12,47 @@ const maxStaleness = 800 * time.Millisecond
 // Cache keeps rows that are read often and change seldom. Any signal on its
 // topics empties it. Values are shared, so callers must not change them.
 type Cache[K comparable, V any] struct {
-	mu      sync.RWMutex
-	current *cacheGeneration[K, V]
-}
-
-type cacheGeneration[K comparable, V any] struct {
-	began  time.Time
-	values map[K]V
+	mu    sync.Mutex
+	began time.Time
+	loads map[K]func() (V, error)
 }
 
 // NewCache returns an empty cache.
 func NewCache[K comparable, V any](d *DB, topics ...Topic) *Cache[K, V] {
 	c := &Cache[K, V]{}
-	c.empty()
 	for _, topic := range topics {
 		d.Watch(topic, func(string) { c.empty() })
 	}
 	return c
 }
 
-// Get returns the value for key, from load if it is not kept. Errors are not kept.
+// Get returns the value for key, from load if it is not kept. Callers that miss
+// together share one load. Errors are not kept.
 func (c *Cache[K, V]) Get(key K, load func() (V, error)) (V, error) {
-	c.mu.RLock()
-	generation := c.current
-	value, ok := generation.values[key]
-	c.mu.RUnlock()
-	if time.Since(generation.began) > maxStaleness {
-		generation = c.empty()
-	} else if ok {
-		return value, nil
+	c.mu.Lock()
+	if time.Since(c.began) > maxStaleness {
+		c.began, c.loads = time.Now(), map[K]func() (V, error){}
 	}
+	// If a signal comes during the load, its value stays in a map that no later call reads.
+	loads := c.loads
+	shared, ok := loads[key]
+	if !ok {
+		shared = sync.OnceValues(load)
+		loads[key] = shared
+	}
+	c.mu.Unlock()
 
-	value, err := load()
-	if err == nil {
-		// If a signal came during the load, the value goes to a generation that nobody reads.
+	value, err := shared()
+	if err != nil && !ok {
 		c.mu.Lock()
-		generation.values[key] = value
+		delete(loads, key)
 		c.mu.Unlock()
 	}
 	return value, err
 }
 
-func (c *Cache[K, V]) empty() *cacheGeneration[K, V] {
+func (c *Cache[K, V]) empty() {
 	c.mu.Lock()
 	defer c.mu.Unlock()
-	c.current = &cacheGeneration[K, V]{began: time.Now(), values: map[K]V{}}
-	return c.current
+	c.began, c.loads = time.Time{}, nil
 }

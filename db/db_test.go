@@ -2,10 +2,12 @@ package db_test
 
 import (
 	"errors"
+	"runtime"
 	"strconv"
 	"sync"
 	"sync/atomic"
 	"testing"
+	"testing/synctest"
 	"time"
 
 	"github.com/stretchr/testify/assert"
@@ -156,5 +158,33 @@ func TestGroupedReadsEachGetTheirOwnRowAsItIsNow(t *testing.T) {
 			})
 		}
 		readers.Wait()
+	})
+}
+
+func TestCallersThatMissTheCacheTogetherShareALoadAndErrorsAreNotKept(t *testing.T) {
+	d := dbtest.Open(t, db.SQLite)
+	synctest.Test(t, func(t *testing.T) {
+		cache := db.NewCache[string, int32](d)
+		var loads atomic.Int32
+		load := func() (int32, error) {
+			runtime.Gosched() // Other callers arrive meanwhile.
+			return loads.Add(1), nil
+		}
+		_, err := cache.Get("key", func() (int32, error) { return 0, assert.AnError })
+		require.ErrorIs(t, err, assert.AnError)
+
+		var callers sync.WaitGroup
+		for range 10 {
+			callers.Go(func() {
+				value, err := cache.Get("key", load)
+				assert.NoError(t, err)
+				assert.EqualValues(t, 1, value)
+			})
+		}
+		callers.Wait()
+
+		time.Sleep(time.Second) // This moves synctest's clock.
+		value, _ := cache.Get("key", load)
+		assert.EqualValues(t, 2, value, "a value is never a second old")
 	})
 }
