@@ -24,7 +24,7 @@ type flags struct {
 	Postern string         `type:"existingfile" default:"bin/postern" help:"Postern's binary."`
 	Hydra   string         `type:"path" help:"Hydra's binary. It runs only where loopback is the only network."`
 	Only    *regexp.Regexp `default:"." placeholder:"REGEXP" help:"Only the paths whose name matches."`
-	Seconds int            `default:"2" help:"The length of one run."`
+	Seconds int            `default:"3" help:"The length of one run."`
 	Rounds  int            `default:"3" help:"How many runs a median is taken from."`
 	Rows    []int          `default:"100000,1000000" help:"Repeat with this many identities, sessions and tokens. 0 repeats nothing."`
 	Chart   string         `type:"path" placeholder:"FILE" help:"Write the chart as SVG."`
