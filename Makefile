@@ -9,9 +9,9 @@ NFPM_VERSION := v2.48.0
 NFPM := bin/tools/nfpm-$(NFPM_VERSION)
 VERSION ?= $(patsubst v%,%,$(shell git describe --tags --match 'v[0-9]*' 2>/dev/null || echo v0.0.0-g$$(git rev-parse --short HEAD)))
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
-# The race detector makes SQLite many times slower, so it gets the conformance suite on PostgreSQL
-# and the packages with goroutines of their own. RACE=./... gives it everything.
-RACE ?= -skip TestConformance/sqlite ./impl ./db ./mockwebhook ./impl/internal/event ./impl/internal/broker
+# The race detector gets the conformance suite and the packages with goroutines of their own. It slows SQLite
+# until busy writers time out, so tests of both databases run on PostgreSQL. RACE=./... gives it everything.
+RACE ?= -skip /sqlite ./impl ./db ./mockwebhook ./impl/internal/event ./impl/internal/broker
 HYDRA := bin/tools/hydra
 # Hydra reports its use whatever it is told, so it runs where there is only loopback.
 OFFLINE := unshare $(if $(filter 0,$(shell id -u)),,--map-current-user --keep-caps) --net sh -c 'ip link set lo up && exec "$$@"' offline
