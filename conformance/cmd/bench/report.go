@@ -76,7 +76,7 @@ func (b *bench) writeChart(rows []row) {
 	if b.Chart == "" {
 		return
 	}
-	const left, width, step = 250, 400, 44
+	const left, width, step = 280, 400, 44
 	var fastest float64
 	var compared []row
 	for _, r := range rows {
@@ -85,7 +85,7 @@ func (b *bench) writeChart(rows []row) {
 		}
 	}
 	var svg strings.Builder
-	fmt.Fprintf(&svg, `<svg xmlns="http://www.w3.org/2000/svg" width="780" height="%d" font-family="sans-serif" font-size="13" role="img">
+	fmt.Fprintf(&svg, `<svg xmlns="http://www.w3.org/2000/svg" width="810" height="%d" font-family="sans-serif" font-size="13" role="img">
 <title>Requests per second on PostgreSQL</title><rect width="100%%" height="100%%" rx="6" fill="#fff"/>
 <text x="%d" y="24" font-weight="bold">Requests per second on PostgreSQL</text>
 `, 44+step*len(compared), left)
