@@ -23,7 +23,7 @@ func (s *spareThread) begin(cores int) {
 	}
 	s.mu.Lock()
 	defer s.mu.Unlock()
-	if s.hashing++; s.hashing == cores && s.before == 0 {
+	if s.hashing++; s.hashing == cores && runtime.GOMAXPROCS(0) == cores {
 		s.before = runtime.GOMAXPROCS(cores + 1)
 	}
 }
