@@ -45,7 +45,7 @@ func (s *Service) FinishSAML(ctx context.Context, ticket string) (Result, error)
 	if err != nil {
 		return Result{}, err
 	}
-	return Result{Errand: a.Errand, Person: a.Person}, s.remember(ctx, SAML, a.Session)
+	return Result{Errand: a.Errand, Person: a.Person, AuthenticatedAt: s.Now()}, s.remember(ctx, SAML, a.Session)
 }
 
 // readAssertion leaves time, recipient, audience and InResponseTo to the

@@ -40,6 +40,8 @@ type Start struct {
 	Protocol Protocol
 	// Force makes the provider ask for credentials even if it knows the person.
 	Force bool
+	// MaxAge is how many seconds ago the person may have given the provider credentials. Nil demands nothing.
+	MaxAge *int
 	// RedirectURI is for OIDC. The default is OIDCCallbackPath.
 	RedirectURI string
 }
@@ -48,6 +50,9 @@ type Start struct {
 type Result struct {
 	Errand
 	Person Person
+	// AuthenticatedAt is when the person gave the provider credentials, and never in the future.
+	// It is now if the provider did not say and nothing was demanded.
+	AuthenticatedAt time.Time
 }
 
 // attempt is a sign-in that is under way.

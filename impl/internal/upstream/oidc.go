@@ -103,7 +103,7 @@ func (s *Service) FinishOIDC(ctx context.Context, query url.Values) (Result, err
 	if err != nil {
 		return Result{}, s.Fail(ctx, "", err)
 	}
-	return Result{Errand: a.Errand, Person: person}, nil
+	return Result{Errand: a.Errand, Person: person, AuthenticatedAt: s.Now()}, nil
 }
 
 func (s *Service) redeem(ctx context.Context, a attempt, query url.Values) (Person, error) {
