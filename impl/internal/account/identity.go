@@ -21,15 +21,22 @@ type Identity struct {
 	Name  string `db:"name"`
 	Email string `db:"email"`
 	// VerifiedEmail is the last address that was known to be theirs.
-	VerifiedEmail string  `db:"verified_email"`
-	PasswordHash  string  `db:"password_hash"`
-	CreatedAt     db.Time `db:"created_at"`
+	VerifiedEmail string `db:"verified_email"`
+	// PendingEmail is what they have entered themselves and not yet proved. No application is told of it.
+	PendingEmail string `db:"pending_email"`
+	// Provider names the provider in the settings that last vouched for them.
+	Provider     string  `db:"provider"`
+	PasswordHash string  `db:"password_hash"`
+	CreatedAt    db.Time `db:"created_at"`
 	// Epoch counts changes of the credentials.
 	Epoch      int    `db:"epoch"`
 	SealedTOTP []byte `db:"sealed_totp"`
+	// RevokedAt is when their access was last ended, or zero.
+	RevokedAt db.Time `db:"revoked_at"`
 }
 
-const identityColumns = `key, id, name, email, verified_email, password_hash, created_at, epoch, sealed_totp`
+const identityColumns = `key, id, name, email, verified_email, pending_email, provider, password_hash,
+	created_at, epoch, sealed_totp, revoked_at`
 
 // HasTOTP reports whether signing in takes a second factor.
 func (i Identity) HasTOTP() bool { return len(i.SealedTOTP) > 0 }

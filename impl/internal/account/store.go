@@ -82,7 +82,10 @@ const namesLock = "identity and group names"
 const insertIdentities = `INSERT INTO identities (` + identityColumns + `, folded_id)`
 
 func (i Identity) row() []any {
-	return []any{i.Key, i.ID, i.Name, i.Email, i.VerifiedEmail, i.PasswordHash, i.CreatedAt, i.Epoch, i.SealedTOTP, Fold(i.ID)}
+	return []any{
+		i.Key, i.ID, i.Name, i.Email, i.VerifiedEmail, i.PendingEmail, i.Provider, i.PasswordHash,
+		i.CreatedAt, i.Epoch, i.SealedTOTP, i.RevokedAt, Fold(i.ID),
+	}
 }
 
 // Insert stores a prepared identity as a member of some groups. It can fail with Conflict.
@@ -246,6 +249,9 @@ func (s *Store) WasDeleted(ctx context.Context, q db.Querier, id string) (retire
 
 // revoke ends an identity's sessions and tokens, and forgets its failures.
 func (s *Store) revoke(ctx context.Context, tx *db.Tx, identity Identity) error {
+	if _, err := tx.Exec(ctx, `UPDATE identities SET revoked_at = $2 WHERE key = $1`, identity.Key, s.Now()); err != nil {
+		return err
+	}
 	if err := s.Sessions.EndAll(ctx, tx, identity.Key, ""); err != nil {
 		return err
 	}

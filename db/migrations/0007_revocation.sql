@@ -1,0 +1,26 @@
+-- +goose Up
+
+-- When all of a person's access was last ended. Hydra's tokens have no row here, so they are judged by it.
+ALTER TABLE identities ADD COLUMN revoked_at BIGINT;
+-- An address that its owner has entered and not yet proved.
+ALTER TABLE identities ADD COLUMN pending_email TEXT NOT NULL DEFAULT '';
+-- The provider in the settings that last vouched for the person.
+ALTER TABLE identities ADD COLUMN provider TEXT NOT NULL DEFAULT '';
+
+-- A provider may have checked someone's credentials long before their session here opens.
+ALTER TABLE logins ADD COLUMN authenticated_at BIGINT;
+ALTER TABLE sessions ADD COLUMN opened_at BIGINT;
+
+-- What a client's own tokens are bound to once its credentials have changed. Until then, that is its key.
+ALTER TABLE clients ADD COLUMN token_key TEXT NOT NULL DEFAULT '';
+ALTER TABLE clients ADD COLUMN short_secret BOOLEAN NOT NULL DEFAULT FALSE;
+
+-- The long secret in a mail's link. Unlike the code beside it, it outlasts wrong tries and later mails.
+CREATE TABLE mailed_links (
+    hash         BYTEA PRIMARY KEY,
+    subject_hash BYTEA NOT NULL,
+    purpose      TEXT NOT NULL,
+    expires_at   BIGINT NOT NULL
+);
+CREATE INDEX mailed_links_subject ON mailed_links (subject_hash);
+CREATE INDEX mailed_links_expiry ON mailed_links (expires_at);
