@@ -1,6 +1,7 @@
 package db
 
 import (
+	"context"
 	"sync"
 	"time"
 )
@@ -8,6 +9,17 @@ import (
 // maxStaleness bounds how long a lost signal can matter. It is measured on the
 // machine's clock, because it is about the network and not about Postern's data.
 const maxStaleness = 800 * time.Millisecond
+
+// OutlastCaches waits until every replica's caches show what was committed before the call,
+// even if its signal is lost.
+func OutlastCaches(ctx context.Context) error {
+	select {
+	case <-time.After(maxStaleness):
+		return nil
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+}
 
 // Cache keeps rows that are read often and change seldom. Any signal on its
 // topics empties it. Values are shared, so callers must not change them.

@@ -58,7 +58,15 @@ func (s *Server) routes() (http.Handler, error) {
 			SessionAPI: c.Settings.SessionAPI, Base: base, Pages: renderer, SignInPage: pages.ShowLogin,
 			Accounts: c.Accounts, Sessions: c.Sessions, Logins: c.Logins, Issuer: c.Issuer,
 		}).API(byAuthorization),
-		(&broker.Server{Settings: c.Live, Broker: c.Broker, Admin: c.BrokerAdmin, Certificates: c.ClientCerts, Upstream: c.Upstream, TLS: s.tls}).API(),
+		(&broker.Server{
+			Settings:     c.Live,
+			Broker:       c.Broker,
+			Admin:        c.BrokerAdmin,
+			Certificates: c.ClientCerts,
+			Upstream:     c.Upstream,
+			Issuer:       c.Issuer,
+			TLS:          s.tls,
+		}).API(),
 	} {
 		if err := api.Mount(mux, s.specs); err != nil {
 			return nil, err

@@ -581,6 +581,38 @@ paths:
         '500': {$ref: '#/components/responses/InternalError'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
+  /signing-keys/{kid}/revoke:
+    parameters:
+      - name: kid
+        in: path
+        required: true
+        description: The id of the active key. Any other is 404, so a request that is repeated changes nothing.
+        schema: {type: string, maxLength: 255}
+    post:
+      operationId: revokeSigningKeys
+      tags: [Signing keys]
+      summary: Withdraw the active key and all before it
+      description: >-
+        For a key that has leaked. A new key takes over and is the only one published. Once this has
+        answered, no replica accepts a JWT that an earlier key signed, the caller's own token included.
+        Sessions, refresh tokens and opaque access tokens stay.
+      security:
+        - machineToken: [onegini_api_admin]
+        - clientSecret: []
+        - clientAssertion: []
+      responses:
+        '200':
+          description: The new key.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/SigningKey'}
+        '400': {$ref: '#/components/responses/InvalidRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '500': {$ref: '#/components/responses/InternalError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
 components:
   securitySchemes:
     machineToken:

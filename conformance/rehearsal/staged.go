@@ -25,6 +25,7 @@ func staged() []conformance.Case {
 		{API: "session", Rule: "the oauth2 provider signs in through another Postern, and its people have no credentials here", Run: upstreamProvider},
 		{API: "configuration", Rule: "the last administrator and the last admin client stay", Run: lastAdministrator},
 		{API: "configuration", Rule: "a token outlives the rotation of its signing key", Run: rotation},
+		{API: "configuration", Rule: "no token outlives the revocation of its signing key", Run: revocation},
 		{API: "oauth", Rule: "a flood of unfinished logins is 429", Run: flood},
 		{API: "rehearsal", Rule: "a damaged database is 500 and a lost one 503, in each API's own words", Run: faults},
 	}
@@ -125,6 +126,18 @@ func rotation(p *probe.Probe) {
 	rotated := probe.Decode[configuration.SigningKey](s.Send("POST", "/api/v1/configuration/signing-keys", token).Is(http.StatusOK))
 	s.Send("GET", "/api/v1/configuration/signing-keys", token).Is(http.StatusOK, rotated.Kid)
 	s.Send("GET", "/oauth/v1/keys").Is(http.StatusOK, rotated.Kid)
+}
+
+// revocation is staged because it would end every JWT of a server that is in use.
+func revocation(p *probe.Probe) {
+	s := Start(p, "https")
+	token := s.Client(s.ClientID, &s.ClientSecret).Bearer()
+	leaked := probe.Decode[configuration.SigningKeyList](s.Got(s.Config.ListSigningKeys(s.Ctx, token)).Is(http.StatusOK))
+	kid := leaked.Result[0].Kid
+	next := probe.Decode[configuration.SigningKey](s.Got(s.Config.RevokeSigningKeys(s.Ctx, kid)).Is(http.StatusOK))
+	s.Got(s.Config.RevokeSigningKeys(s.Ctx, kid)).Is(http.StatusNotFound)
+	s.Got(s.Config.ListSigningKeys(s.Ctx, token)).Is(http.StatusUnauthorized)
+	s.Send("GET", "/oauth/v1/keys").Is(http.StatusOK, next.Kid).Lacks(kid)
 }
 
 func flood(p *probe.Probe) {

@@ -947,6 +947,13 @@ type ClientInterface interface {
 	// Corresponds with POST /signing-keys (the `RotateSigningKey` operationId).
 	RotateSigningKey(ctx context.Context, reqEditors ...RequestEditorFn) (*http.Response, error)
 
+	// RevokeSigningKeys Withdraw the active key and all before it
+	//
+	// For a key that has leaked. A new key takes over and is the only one published. Once this has answered, no replica accepts a JWT that an earlier key signed, the caller's own token included. Sessions, refresh tokens and opaque access tokens stay.
+	//
+	// Corresponds with POST /signing-keys/{kid}/revoke (the `RevokeSigningKeys` operationId).
+	RevokeSigningKeys(ctx context.Context, kid string, reqEditors ...RequestEditorFn) (*http.Response, error)
+
 	// ListWebClients List web clients
 	//
 	// Corresponds with GET /web-clients (the `ListWebClients` operationId).
@@ -1331,6 +1338,23 @@ func (c *Client) ListSigningKeys(ctx context.Context, reqEditors ...RequestEdito
 // Corresponds with POST /signing-keys (the `RotateSigningKey` operationId).
 func (c *Client) RotateSigningKey(ctx context.Context, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewRotateSigningKeyRequest(c.Server)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return c.Client.Do(req)
+}
+
+// RevokeSigningKeys Withdraw the active key and all before it
+//
+// For a key that has leaked. A new key takes over and is the only one published. Once this has answered, no replica accepts a JWT that an earlier key signed, the caller's own token included. Sessions, refresh tokens and opaque access tokens stay.
+//
+// Corresponds with POST /signing-keys/{kid}/revoke (the `RevokeSigningKeys` operationId).
+func (c *Client) RevokeSigningKeys(ctx context.Context, kid string, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewRevokeSigningKeysRequest(c.Server, kid)
 	if err != nil {
 		return nil, err
 	}
@@ -2106,6 +2130,40 @@ func NewRotateSigningKeyRequest(server string) (*http.Request, error) {
 	return req, nil
 }
 
+// NewRevokeSigningKeysRequest constructs an http.Request for the RevokeSigningKeys method
+func NewRevokeSigningKeysRequest(server string, kid string) (*http.Request, error) {
+	var err error
+
+	var pathParam0 string
+
+	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "kid", kid, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	if err != nil {
+		return nil, err
+	}
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/signing-keys/" + pathParam0 + "/revoke"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	req, err := http.NewRequest(http.MethodPost, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
 // NewListWebClientsRequest constructs an http.Request for the ListWebClients method
 func NewListWebClientsRequest(server string, params *ListWebClientsParams) (*http.Request, error) {
 	var err error
@@ -2747,6 +2805,15 @@ type ClientWithResponsesInterface interface {
 	//
 	// Corresponds with POST /signing-keys (the `RotateSigningKey` operationId).
 	RotateSigningKeyWithResponse(ctx context.Context, reqEditors ...RequestEditorFn) (*RotateSigningKeyResponse, error)
+
+	// RevokeSigningKeysWithResponse Withdraw the active key and all before it
+	//
+	// For a key that has leaked. A new key takes over and is the only one published. Once this has answered, no replica accepts a JWT that an earlier key signed, the caller's own token included. Sessions, refresh tokens and opaque access tokens stay.
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /signing-keys/{kid}/revoke (the `RevokeSigningKeys` operationId).
+	RevokeSigningKeysWithResponse(ctx context.Context, kid string, reqEditors ...RequestEditorFn) (*RevokeSigningKeysResponse, error)
 
 	// ListWebClientsWithResponse List web clients
 	//
@@ -3486,6 +3553,56 @@ func (r RotateSigningKeyResponse) StatusCode() int {
 
 // ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
 func (r RotateSigningKeyResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// RevokeSigningKeysResponse401Headers the declared response headers of an HTTP 401 response for RevokeSigningKeys
+type RevokeSigningKeysResponse401Headers struct {
+	WWWAuthenticate string
+}
+
+type RevokeSigningKeysResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *SigningKey
+	// JSON400 the response for an HTTP 400 `application/json` response
+	JSON400 *InvalidRequest
+	// JSON401 the response for an HTTP 401 `application/json` response
+	JSON401 *Unauthorized
+	// JSON403 the response for an HTTP 403 `application/json` response
+	JSON403 *Forbidden
+	// JSON404 the response for an HTTP 404 `application/json` response
+	JSON404 *NotFound
+	// JSON500 the response for an HTTP 500 `application/json` response
+	JSON500 *InternalError
+	// JSON503 the response for an HTTP 503 `application/json` response
+	JSON503 *Unavailable
+	// Headers401 the parsed response headers for an HTTP 401 response
+	Headers401 *RevokeSigningKeysResponse401Headers
+}
+
+// Status returns HTTPResponse.Status
+func (r RevokeSigningKeysResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r RevokeSigningKeysResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r RevokeSigningKeysResponse) ContentType() string {
 	if r.HTTPResponse != nil {
 		return r.HTTPResponse.Header.Get("Content-Type")
 	}
@@ -4318,6 +4435,21 @@ func (c *ClientWithResponses) RotateSigningKeyWithResponse(ctx context.Context, 
 		return nil, err
 	}
 	return ParseRotateSigningKeyResponse(rsp)
+}
+
+// RevokeSigningKeysWithResponse Withdraw the active key and all before it
+//
+// For a key that has leaked. A new key takes over and is the only one published. Once this has answered, no replica accepts a JWT that an earlier key signed, the caller's own token included. Sessions, refresh tokens and opaque access tokens stay.
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /signing-keys/{kid}/revoke (the `RevokeSigningKeys` operationId).
+func (c *ClientWithResponses) RevokeSigningKeysWithResponse(ctx context.Context, kid string, reqEditors ...RequestEditorFn) (*RevokeSigningKeysResponse, error) {
+	rsp, err := c.RevokeSigningKeys(ctx, kid, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseRevokeSigningKeysResponse(rsp)
 }
 
 // ListWebClientsWithResponse List web clients
@@ -5541,6 +5673,87 @@ func ParseRotateSigningKeyResponse(rsp *http.Response) (*RotateSigningKeyRespons
 	return response, nil
 }
 
+// ParseRevokeSigningKeysResponse parses an HTTP response from a RevokeSigningKeysWithResponse call
+func ParseRevokeSigningKeysResponse(rsp *http.Response) (*RevokeSigningKeysResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &RevokeSigningKeysResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest SigningKey
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 400:
+		var dest InvalidRequest
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON400 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 401:
+		var dest Unauthorized
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON401 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 403:
+		var dest Forbidden
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON403 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 404:
+		var dest NotFound
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON404 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 500:
+		var dest InternalError
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON500 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 503:
+		var dest Unavailable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON503 = &dest
+
+	}
+
+	switch {
+	case rsp.StatusCode == 401:
+		var headers RevokeSigningKeysResponse401Headers
+		if values := rsp.Header.Values("WWW-Authenticate"); len(values) > 0 {
+			var value string
+			if err := runtime.BindStyledParameterWithOptions("simple", "WWW-Authenticate", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.WWWAuthenticate = value
+		}
+		response.Headers401 = &headers
+	}
+
+	return response, nil
+}
+
 // ParseListWebClientsResponse parses an HTTP response from a ListWebClientsWithResponse call
 func ParseListWebClientsResponse(rsp *http.Response) (*ListWebClientsResponse, error) {
 	bodyBytes, err := io.ReadAll(rsp.Body)
@@ -6561,6 +6774,9 @@ type ServerInterface interface {
 	// RotateSigningKey Start signing with a new key
 	// (POST /signing-keys)
 	RotateSigningKey(w http.ResponseWriter, r *http.Request)
+	// RevokeSigningKeys Withdraw the active key and all before it
+	// (POST /signing-keys/{kid}/revoke)
+	RevokeSigningKeys(w http.ResponseWriter, r *http.Request, kid string)
 	// ListWebClients List web clients
 	// (GET /web-clients)
 	ListWebClients(w http.ResponseWriter, r *http.Request, params ListWebClientsParams)
@@ -6877,6 +7093,32 @@ func (siw *ServerInterfaceWrapper) RotateSigningKey(w http.ResponseWriter, r *ht
 
 	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		siw.Handler.RotateSigningKey(w, r)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// RevokeSigningKeys operation middleware
+func (siw *ServerInterfaceWrapper) RevokeSigningKeys(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// ------------- Path parameter "kid" -------------
+	var kid string
+
+	err = runtime.BindStyledParameterWithOptions("simple", "kid", r.PathValue("kid"), &kid, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: true})
+	if err != nil {
+		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "kid", Err: err})
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.RevokeSigningKeys(w, r, kid)
 	}))
 
 	for _, middleware := range siw.HandlerMiddlewares {
@@ -7313,6 +7555,7 @@ func HandlerWithOptions(si ServerInterface, options StdHTTPServerOptions) http.H
 	m.HandleFunc(http.MethodPatch+" "+options.BaseURL+"/scopes/{scope_id}", wrapper.UpdateScope)
 	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/signing-keys", wrapper.ListSigningKeys)
 	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/signing-keys", wrapper.RotateSigningKey)
+	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/signing-keys/{kid}/revoke", wrapper.RevokeSigningKeys)
 
 	return m
 }
@@ -8695,6 +8938,119 @@ func (response RotateSigningKey500JSONResponse) VisitRotateSigningKeyResponse(w 
 type RotateSigningKey503JSONResponse struct{ UnavailableJSONResponse }
 
 func (response RotateSigningKey503JSONResponse) VisitRotateSigningKeyResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.UnavailableJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(503)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type RevokeSigningKeysRequestObject struct {
+	Kid string `json:"kid"`
+}
+
+type RevokeSigningKeysResponseObject interface {
+	VisitRevokeSigningKeysResponse(w http.ResponseWriter) error
+}
+
+type RevokeSigningKeys200JSONResponse SigningKey
+
+func (response RevokeSigningKeys200JSONResponse) VisitRevokeSigningKeysResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(200)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type RevokeSigningKeys400JSONResponse struct{ InvalidRequestJSONResponse }
+
+func (response RevokeSigningKeys400JSONResponse) VisitRevokeSigningKeysResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.InvalidRequestJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(400)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type RevokeSigningKeys401JSONResponse struct{ UnauthorizedJSONResponse }
+
+func (response RevokeSigningKeys401JSONResponse) VisitRevokeSigningKeysResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.Body); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "WWW-Authenticate", response.Headers.WWWAuthenticate, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "string", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header WWW-Authenticate: %w", err)
+		}
+		w.Header().Set("WWW-Authenticate", v)
+	}
+	w.WriteHeader(401)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type RevokeSigningKeys403JSONResponse struct{ ForbiddenJSONResponse }
+
+func (response RevokeSigningKeys403JSONResponse) VisitRevokeSigningKeysResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.ForbiddenJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(403)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type RevokeSigningKeys404JSONResponse struct{ NotFoundJSONResponse }
+
+func (response RevokeSigningKeys404JSONResponse) VisitRevokeSigningKeysResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.NotFoundJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(404)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type RevokeSigningKeys500JSONResponse struct{ InternalErrorJSONResponse }
+
+func (response RevokeSigningKeys500JSONResponse) VisitRevokeSigningKeysResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.InternalErrorJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(500)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type RevokeSigningKeys503JSONResponse struct{ UnavailableJSONResponse }
+
+func (response RevokeSigningKeys503JSONResponse) VisitRevokeSigningKeysResponse(w http.ResponseWriter) error {
 
 	var buf bytes.Buffer
 	if err := runtime.JSONMarshalWrite(&buf, response.UnavailableJSONResponse); err != nil {
@@ -10102,6 +10458,9 @@ type StrictServerInterface interface {
 	// RotateSigningKey Start signing with a new key
 	// (POST /signing-keys)
 	RotateSigningKey(ctx context.Context, request RotateSigningKeyRequestObject) (RotateSigningKeyResponseObject, error)
+	// RevokeSigningKeys Withdraw the active key and all before it
+	// (POST /signing-keys/{kid}/revoke)
+	RevokeSigningKeys(ctx context.Context, request RevokeSigningKeysRequestObject) (RevokeSigningKeysResponseObject, error)
 	// ListWebClients List web clients
 	// (GET /web-clients)
 	ListWebClients(ctx context.Context, request ListWebClientsRequestObject) (ListWebClientsResponseObject, error)
@@ -10507,6 +10866,32 @@ func (sh *strictHandler) RotateSigningKey(w http.ResponseWriter, r *http.Request
 		sh.options.ResponseErrorHandlerFunc(w, r, err)
 	} else if validResponse, ok := response.(RotateSigningKeyResponseObject); ok {
 		if err := validResponse.VisitRotateSigningKeyResponse(w); err != nil {
+			sh.options.ResponseErrorHandlerFunc(w, r, err)
+		}
+	} else if response != nil {
+		sh.options.ResponseErrorHandlerFunc(w, r, fmt.Errorf("unexpected response type: %T", response))
+	}
+}
+
+// RevokeSigningKeys operation middleware
+func (sh *strictHandler) RevokeSigningKeys(w http.ResponseWriter, r *http.Request, kid string) {
+	var request RevokeSigningKeysRequestObject
+
+	request.Kid = kid
+
+	handler := func(ctx context.Context, w http.ResponseWriter, r *http.Request, request any) (any, error) {
+		return sh.ssi.RevokeSigningKeys(ctx, request.(RevokeSigningKeysRequestObject))
+	}
+	for _, middleware := range sh.middlewares {
+		handler = middleware(handler, "RevokeSigningKeys")
+	}
+
+	response, err := handler(r.Context(), w, r, request)
+
+	if err != nil {
+		sh.options.ResponseErrorHandlerFunc(w, r, err)
+	} else if validResponse, ok := response.(RevokeSigningKeysResponseObject); ok {
+		if err := validResponse.VisitRevokeSigningKeysResponse(w); err != nil {
 			sh.options.ResponseErrorHandlerFunc(w, r, err)
 		}
 	} else if response != nil {

@@ -2,7 +2,9 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
+	"slices"
 	"strconv"
 	"time"
 
@@ -18,7 +20,9 @@ type keysCommands struct {
 	RotateSecret keysRotateSecret `cmd:"" help:"Replace the secret key that protects the database."`
 }
 
-func (keysCommands) Help() string { return examples("keys rotate", "keys rotate-secret") }
+func (keysCommands) Help() string {
+	return examples("keys rotate", "keys rotate --revoke", "keys rotate-secret")
+}
 
 type keysList struct{ remote }
 
@@ -32,10 +36,24 @@ func (keysList) Run(ctx context.Context, a *apis) error {
 	})
 }
 
-type keysRotate struct{ remote }
+type keysRotate struct {
+	remote
+	Revoke bool `help:"For a leaked key: withdraw all earlier keys now, and with them every JWT that they signed."`
+}
 
-func (keysRotate) Run(ctx context.Context, a *apis) error {
-	return a.show(read[configuration.SigningKey](a.config.RotateSigningKey(ctx)))
+func (c keysRotate) Run(ctx context.Context, a *apis) error {
+	if !c.Revoke {
+		return a.show(read[configuration.SigningKey](a.config.RotateSigningKey(ctx)))
+	}
+	keys, err := read[configuration.SigningKeyList](a.config.ListSigningKeys(ctx))
+	if err != nil {
+		return err
+	}
+	active := slices.IndexFunc(keys.Result, func(k configuration.SigningKey) bool { return k.Active })
+	if active < 0 {
+		return errors.New("the server lists no active signing key")
+	}
+	return a.show(read[configuration.SigningKey](a.config.RevokeSigningKeys(ctx, keys.Result[active].Kid)))
 }
 
 type keysRotateSecret struct {

@@ -117,6 +117,19 @@ func TestClientsHooksSubscriptionsAndKeysAreManaged(t *testing.T) {
 	assert.Equal(t, kid, s.JWTHeader(strings.TrimSpace(sh.run("token", "admin")))["kid"])
 }
 
+func TestRotatingWithRevokeLeavesOnlyTheNewKey(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
+		sh := beside(t, s)
+		token := probe.Bearer(strings.TrimSpace(sh.run("token", "admin")))
+		sh.run("keys", "rotate")
+		s.Got(s.Config.ListSigningKeys(s.Ctx, token)).Is(200)
+
+		kid, _ := sh.object("keys", "rotate", "--revoke")["kid"].(string)
+		s.Got(s.Config.ListSigningKeys(s.Ctx, token)).Is(401)
+		assert.Len(t, s.Send("GET", "/oauth/v1/keys").Is(200, kid).Object()["keys"], 1)
+	})
+}
+
 func TestACommandWithOtherSettingsLeavesTheSigningKeyAlone(t *testing.T) {
 	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
 		s.Settings["POSTERN_SIGNING_ALG"] = "RS256"

@@ -25,6 +25,7 @@ const (
 	ScopeUpdated            Type = "scope.updated"
 	ScopeDeleted            Type = "scope.deleted"
 	KeyRotated              Type = "key.rotated"
+	KeyRevoked              Type = "key.revoked"
 )
 
 // Facts is the data of one of Postern's own events. It has no room for a secret.

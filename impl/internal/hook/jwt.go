@@ -69,7 +69,9 @@ func (c *Credentials) jwt(ctx context.Context, hook row) (string, error) {
 	c.mu.Lock()
 	defer c.mu.Unlock()
 	now := c.Now()
-	if kept := c.signed[hook.ID]; kept.revision == hook.Revision && now.Add(renewBefore).Before(kept.expires) {
+	kept := c.signed[hook.ID]
+	fresh := kept.revision == hook.Revision && now.Add(renewBefore).Before(kept.expires)
+	if fresh && c.Keys.CheckKey(ctx, kept.token) == nil {
 		return kept.token, nil
 	}
 

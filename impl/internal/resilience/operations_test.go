@@ -114,6 +114,8 @@ var operations = map[string][]operation{
 		op("deleteScope", "DELETE "+config+"/scopes/<scope>", "", noCookies, answers{204: configurers}),
 		op("listSigningKeys", "GET "+config+"/signing-keys", "", noCookies, answers{200: admins}),
 		op("rotateSigningKey", "POST "+config+"/signing-keys", "", noCookies, answers{200: admins}),
+		// With the active key's id, the first success would end the other callers' tokens.
+		op("revokeSigningKeys", "POST "+config+"/signing-keys/unknown/revoke", "", noCookies, answers{404: admins}),
 	},
 	"oauth": {
 		op("getDiscovery", "GET /oauth/.well-known/openid-configuration", "", everyone(200), nil),

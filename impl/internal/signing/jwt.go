@@ -100,23 +100,29 @@ func (k *Keys) Verify(ctx context.Context, typ Type, token string) ([]byte, erro
 	if header.ExtraHeaders[jose.HeaderType] != string(typ) {
 		return nil, ErrInvalid
 	}
-	found, err := k.verifiers.Get(header.KeyID, func() (verifier, error) {
+	key, err := k.publishedKey(ctx, header.KeyID)
+	if err != nil {
+		return nil, err
+	}
+	claims, err := signed.Verify(key)
+	if err != nil {
+		return nil, ErrInvalid
+	}
+	return claims, nil
+}
+
+// publishedKey can fail with ErrInvalid.
+func (k *Keys) publishedKey(ctx context.Context, id string) (jose.JSONWebKey, error) {
+	found, err := k.verifiers.Get(id, func() (verifier, error) {
 		var key Key
-		if err := k.db.Get(ctx, &key, `SELECT `+columns+` FROM signing_keys WHERE id = $1`, header.KeyID); err != nil {
+		if err := k.db.Get(ctx, &key, `SELECT `+columns+` FROM signing_keys WHERE id = $1`, id); err != nil {
 			return verifier{}, err
 		}
 		public, err := key.JWK()
 		return verifier{public, key.ExpiresAt.Time}, err
 	})
 	if errors.Is(err, db.ErrNoRows) || !found.expires.IsZero() && k.now().After(found.expires) {
-		return nil, ErrInvalid
+		return jose.JSONWebKey{}, ErrInvalid
 	}
-	if err != nil {
-		return nil, err
-	}
-	claims, err := signed.Verify(found.key)
-	if err != nil {
-		return nil, ErrInvalid
-	}
-	return claims, nil
+	return found.key, err
 }

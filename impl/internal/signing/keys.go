@@ -1,7 +1,7 @@
 // Package signing keeps the keys behind every JWT that Postern issues.
 //
 // One key is active. Each key records how long the tokens that it signed will
-// live, and after a rotation it stays published until then.
+// live, and after a rotation it stays published until then, unless it is revoked.
 package signing
 
 import (

@@ -4,6 +4,7 @@ package broker
 import (
 	"context"
 	"crypto/tls"
+	"errors"
 	"net/http"
 	"strings"
 	"time"
@@ -14,7 +15,9 @@ import (
 	"github.com/postern-id/postern/impl/internal/broker"
 	"github.com/postern-id/postern/impl/internal/edge"
 	"github.com/postern-id/postern/impl/internal/fault"
+	"github.com/postern-id/postern/impl/internal/issuer"
 	"github.com/postern-id/postern/impl/internal/live"
+	"github.com/postern-id/postern/impl/internal/signing"
 	"github.com/postern-id/postern/impl/internal/site"
 	"github.com/postern-id/postern/impl/internal/upstream"
 )
@@ -26,6 +29,7 @@ type Server struct {
 	Admin        *broker.Admin
 	Certificates *broker.Certificates
 	Upstream     *upstream.Service
+	Issuer       *issuer.Issuer
 	// TLS is the listener's, or nil if it speaks plain HTTP.
 	TLS *tls.Config
 
@@ -117,8 +121,24 @@ func (s *Server) AwaitProfile(ctx context.Context, request gen.AwaitProfileReque
 
 func (s *Server) ValidateToken(ctx context.Context, _ gen.ValidateTokenRequestObject) (gen.ValidateTokenResponseObject, error) {
 	claims, err := s.Upstream.ValidateToken(ctx, bearerToken(ctx))
+	if err == nil {
+		err = s.refuseRevoked(ctx, bearerToken(ctx))
+	}
 	if err != nil {
 		edge.Header(ctx).Set("WWW-Authenticate", `Bearer realm="Postern", error="invalid_token"`)
 	}
 	return gen.ValidateToken200JSONResponse(claims), err
+}
+
+// refuseRevoked is for an OAUTH_ISSUER that is Postern itself. The validator keeps a key set
+// for minutes, and a key file for ever.
+func (s *Server) refuseRevoked(ctx context.Context, token string) error {
+	if s.Settings.Current().Validation.Issuer != s.Issuer.URL() {
+		return nil
+	}
+	err := s.Issuer.Keys.CheckKey(ctx, token)
+	if errors.Is(err, signing.ErrInvalid) {
+		return fault.New(fault.Unauthenticated, "The token's signing key is no longer published.")
+	}
+	return err
 }

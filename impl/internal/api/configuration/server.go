@@ -78,6 +78,13 @@ func (s *Server) RotateSigningKey(ctx context.Context, _ gen.RotateSigningKeyReq
 	return gen.RotateSigningKey200JSONResponse(showKey(key)), err
 }
 
+func (s *Server) RevokeSigningKeys(
+	ctx context.Context, request gen.RevokeSigningKeysRequestObject,
+) (gen.RevokeSigningKeysResponseObject, error) {
+	key, err := s.Keys.Revoke(ctx, request.Kid)
+	return gen.RevokeSigningKeys200JSONResponse(showKey(key)), err
+}
+
 func showKey(key signing.Key) gen.SigningKey {
 	return gen.SigningKey{Kid: key.ID, Alg: string(key.Algorithm), Active: key.ExpiresAt.IsZero(), CreatedAt: key.CreatedAt.Time}
 }
