@@ -74,6 +74,9 @@ func (i *Issuer) findStored(ctx context.Context, token string) (activeToken, err
 	if err != nil {
 		return found, err
 	}
+	if err := i.Keys.CheckKey(ctx, token); err != nil {
+		return found, err
+	}
 	err = json.Unmarshal([]byte(found.Payload), &found.claims)
 	return found, err
 }
