@@ -16,7 +16,7 @@ HYDRA := bin/tools/hydra
 # Hydra reports its use whatever it is told, so it runs where there is only loopback.
 OFFLINE := unshare $(if $(filter 0,$(shell id -u)),,--map-current-user --keep-caps) --net sh -c 'ip link set lo up && exec "$$@"' offline
 
-.PHONY: run build dist demo test test-all test-hydra soak bench generate verify
+.PHONY: run build dist demo test test-all test-hydra mutants soak bench generate verify
 
 run: ## Build and start on SQLite
 	@go build -o bin/ ./impl/cmd/postern
@@ -43,6 +43,9 @@ test-all: ## Also PostgreSQL, Chromium, nginx and the race detector; a skip is a
 test-hydra: $(HYDRA) ## Check against a real Ory Hydra; needs Linux, PostgreSQL and a network namespace
 	go test -tags hydra -c -o bin/test/hydra.test ./impl/internal/hydra
 	HYDRA=$(abspath $(HYDRA)) POSTERN_TEST_ALL=1 $(OFFLINE) bin/test/hydra.test -test.v -test.run RealHydra
+
+mutants: ## Remove one guard at a time, and fail if its test still passes; needs PostgreSQL. ONLY=regexp picks some
+	@go run ./impl/internal/mutants "$$ONLY"
 
 soak: ## Run the long forms of the crash, outage and generated-input tests, then each fuzz target
 	POSTERN_SOAK=1 POSTERN_TEST_ALL=1 go test -count=1 -timeout 1h -v ./impl/internal/resilience
