@@ -1,7 +1,7 @@
 version: "2"
 run:
   timeout: 10m
-  build-tags: [hydra]
+  build-tags: [hydra, gates]
 linters:
   default: standard
   enable:

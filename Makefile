@@ -5,6 +5,8 @@ LINT_VERSION := v2.15.0
 LINT := bin/tools/golangci-lint-$(LINT_VERSION)
 OASDIFF_VERSION := v1.39.0
 OASDIFF := bin/tools/oasdiff-$(OASDIFF_VERSION)
+APIDIFF_VERSION := v0.0.0-20261109185158-a52e3aef5920
+APIDIFF := bin/tools/apidiff-$(APIDIFF_VERSION)
 NFPM_VERSION := v2.48.0
 NFPM := bin/tools/nfpm-$(NFPM_VERSION)
 VERSION ?= $(patsubst v%,%,$(shell git describe --tags --match 'v[0-9]*' 2>/dev/null || echo v0.0.0-g$$(git rev-parse --short HEAD)))
@@ -61,11 +63,12 @@ generate: ## Rewrite gen/ from the specs, and docs/settings.md from the settings
 	go generate ./...
 	go run ./impl/cmd/postern settings --markdown > docs/settings.md.new && mv docs/settings.md.new docs/settings.md
 
-verify: $(LINT) $(OASDIFF) ## Check generated code, the specs' compatibility, formatting, go.mod, vet and lint
+verify: $(LINT) $(OASDIFF) $(APIDIFF) ## Check generated code, compatibility with the release, formatting, go.mod, vet and lint
 	@before=$$(cat gen/*/*.gen.go docs/settings.md | cksum) && $(MAKE) --no-print-directory generate && \
 		test "$$before" = "$$(cat gen/*/*.gen.go docs/settings.md | cksum)" || \
 		{ echo 'Generated files were out of date. Commit what make generate has now written.'; exit 1; }
-	openapi/compatible.sh $(OASDIFF)
+	openapi/compatible.sh $(OASDIFF) $(APIDIFF)
+	OASDIFF=$(abspath $(OASDIFF)) APIDIFF=$(abspath $(APIDIFF)) go test -vet=off -tags gates -run Gates ./openapi
 	go mod tidy -diff
 	go vet ./...
 	$(LINT) run
@@ -78,6 +81,10 @@ $(LINT):
 $(OASDIFF):
 	GOBIN=$(abspath $(@D)) go install github.com/oasdiff/oasdiff@$(OASDIFF_VERSION)
 	mv $(@D)/oasdiff $@
+
+$(APIDIFF):
+	GOBIN=$(abspath $(@D)) go install golang.org/x/exp/cmd/apidiff@$(APIDIFF_VERSION)
+	mv $(@D)/apidiff $@
 
 $(NFPM):
 	GOBIN=$(abspath $(@D)) go install github.com/goreleaser/nfpm/v2/cmd/nfpm@$(NFPM_VERSION)

@@ -24,12 +24,19 @@ type commands struct {
 
 func main() {
 	slog.SetDefault(slog.New(slog.DiscardHandler))
-	parsed := kong.Parse(&commands{}, kong.Name("conformance"), kong.DefaultEnvars("CONFORMANCE"),
+	parsed := kong.Parse(&commands{}, options()...)
+	parsed.FatalIfErrorf(parsed.Run())
+}
+
+func options() []kong.Option {
+	return []kong.Option{
+		kong.Name("conformance"),
+		kong.DefaultEnvars("CONFORMANCE"),
 		kong.Vars{"apis": strings.Join(openapi.Names(), ", ")},
 		kong.Description(`Check a server against Postern's contracts. The suite makes its own data and removes it.
 
-  conformance run --base-url https://id.example.com --client-id admin --client-secret SECRET`))
-	parsed.FatalIfErrorf(parsed.Run())
+  conformance run --base-url https://id.example.com --client-id admin --client-secret SECRET`),
+	}
 }
 
 type runCommand struct {
