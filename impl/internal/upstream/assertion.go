@@ -33,7 +33,12 @@ func (s *Service) ReceiveSAML(ctx context.Context, form url.Values) (ticket stri
 	if err != nil {
 		return "", s.Fail(ctx, "", refused(err))
 	}
-	a.Session = providerSession{NameID: *assertion.Subject.NameID, Index: assertion.AuthnStatements[0].SessionIndex}
+	statement := assertion.AuthnStatements[0]
+	times := stated{field: "AuthnInstant", authenticated: statement.AuthnInstant, issued: assertion.IssueInstant}
+	if a.AuthenticatedAt, err = a.authenticatedAt(times, s.Now()); err != nil {
+		return "", s.Fail(ctx, "", err)
+	}
+	a.Session = providerSession{NameID: *assertion.Subject.NameID, Index: statement.SessionIndex}
 	a.Person = samlPerson(assertion, a.Session, p.SAML.NameIDField)
 	ticket = rand.Text()
 	return ticket, s.save(ctx, ticketLabel, ticket, a)
@@ -45,7 +50,8 @@ func (s *Service) FinishSAML(ctx context.Context, ticket string) (Result, error)
 	if err != nil {
 		return Result{}, err
 	}
-	return Result{Errand: a.Errand, Person: a.Person, AuthenticatedAt: s.Now()}, s.remember(ctx, SAML, a.Session)
+	result := Result{Errand: a.Errand, Person: a.Person, AuthenticatedAt: a.AuthenticatedAt}
+	return result, s.remember(ctx, SAML, a.Session)
 }
 
 // readAssertion leaves time, recipient, audience and InResponseTo to the

@@ -63,9 +63,10 @@ type attempt struct {
 	// Nonce is what the answer must repeat: OIDC's nonce, or the id of the SAML request.
 	Nonce        string
 	CodeVerifier string
-	// Person and Session are a SAML answer that waits for its browser.
-	Person  Person
-	Session providerSession
+	// These are a SAML answer that waits for its browser.
+	Person          Person
+	Session         providerSession
+	AuthenticatedAt time.Time
 }
 
 // Begin returns the provider's address to send the visitor to. It can fail with

@@ -11,16 +11,12 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
-	"time"
 
 	"github.com/coreos/go-oidc/v3/oidc"
 	"golang.org/x/oauth2"
 
 	"github.com/postern-id/postern/impl/internal/fault"
 )
-
-// clockSkew is how far a provider's clock may be behind.
-const clockSkew = 3 * time.Minute
 
 // discovery is the provider as it describes itself.
 type discovery struct {
@@ -76,20 +72,16 @@ func (s *Service) oidcRequest(ctx context.Context, a *attempt, state string) (st
 	a.Nonce, a.CodeVerifier = rand.Text(), oauth2.GenerateVerifier()
 	// PKCE is sent whatever discovery says: a provider that lacks it ignores it.
 	options := []oauth2.AuthCodeOption{oidc.Nonce(a.Nonce), oauth2.S256ChallengeOption(a.CodeVerifier)}
-	if age := maxAge(p, *a); age != nil {
-		options = append(options, oauth2.SetAuthURLParam("max_age", strconv.Itoa(*age)))
+	if a.demand(false, p.OIDC.MaxAge); a.MaxAge != nil {
+		options = append(options, oauth2.SetAuthURLParam("max_age", strconv.Itoa(*a.MaxAge)))
 	}
-	if p.OIDC.SelectAccount {
+	// Some providers take max_age=0 for none, and some take only one value in prompt.
+	if a.MaxAge != nil && *a.MaxAge == 0 {
+		options = append(options, oauth2.SetAuthURLParam("prompt", "login"))
+	} else if p.OIDC.SelectAccount {
 		options = append(options, oauth2.SetAuthURLParam("prompt", "select_account"))
 	}
 	return s.oauthClient(p, d, *a).AuthCodeURL(state, options...), nil
-}
-
-func maxAge(p *providers, a attempt) *int {
-	if a.Force {
-		return new(0)
-	}
-	return p.OIDC.MaxAge
 }
 
 // FinishOIDC takes the query that the provider sent the visitor back with. It
@@ -99,24 +91,24 @@ func (s *Service) FinishOIDC(ctx context.Context, query url.Values) (Result, err
 	if err != nil {
 		return Result{}, err
 	}
-	person, err := s.redeem(ctx, a, query)
+	result, err := s.redeem(ctx, a, query)
 	if err != nil {
 		return Result{}, s.Fail(ctx, "", err)
 	}
-	return Result{Errand: a.Errand, Person: person, AuthenticatedAt: s.Now()}, nil
+	return result, nil
 }
 
-func (s *Service) redeem(ctx context.Context, a attempt, query url.Values) (Person, error) {
+func (s *Service) redeem(ctx context.Context, a attempt, query url.Values) (Result, error) {
 	if code := query.Get("error"); code != "" {
-		return Person{}, fault.New(fault.Forbidden, "The identity provider did not sign you in: %.100s. %.300s", code, query.Get("error_description"))
+		return Result{}, fault.New(fault.Forbidden, "The identity provider did not sign you in: %.100s. %.300s", code, query.Get("error_description"))
 	}
 	p := s.current()
 	d, err := s.discover(ctx, p)
 	if err != nil {
-		return Person{}, err
+		return Result{}, err
 	}
 	if query.Has("iss") && query.Get("iss") != d.Issuer { // RFC 9207
-		return Person{}, refused(errors.New("the callback names another issuer"))
+		return Result{}, refused(errors.New("the callback names another issuer"))
 	}
 
 	ctx = oidc.ClientContext(ctx, p.http)
@@ -125,22 +117,28 @@ func (s *Service) redeem(ctx context.Context, a attempt, query url.Values) (Pers
 		// The body may repeat the code or the secret.
 		cause := fmt.Errorf("the token endpoint answered %s, %.100q", answer.Response.Status, answer.ErrorCode)
 		if answer.Response.StatusCode >= http.StatusInternalServerError {
-			return Person{}, unreachable(cause)
+			return Result{}, unreachable(cause)
 		}
-		return Person{}, refused(cause)
+		return Result{}, refused(cause)
 	} else if err != nil {
-		return Person{}, unreachable(err)
+		return Result{}, unreachable(err)
 	}
 	idToken, _ := tokens.Extra("id_token").(string)
 	claims, err := s.verifyIDToken(ctx, p, d, a, idToken)
 	if err != nil {
-		return Person{}, refused(err)
+		return Result{}, refused(err)
+	}
+	times := stated{field: "auth_time", authenticated: claims.time("auth_time"), issued: claims.time("iat")}
+	authenticatedAt, err := a.authenticatedAt(times, s.Now())
+	if err != nil {
+		return Result{}, err
 	}
 	profile, err := userInfo(ctx, d, tokens, claims)
 	if err != nil {
-		return Person{}, err
+		return Result{}, err
 	}
-	return oidcPerson(d.Issuer, claims, profile), s.remember(ctx, OIDC, providerSession{IDToken: idToken})
+	result := Result{Errand: a.Errand, Person: oidcPerson(d.Issuer, claims, profile), AuthenticatedAt: authenticatedAt}
+	return result, s.remember(ctx, OIDC, providerSession{IDToken: idToken})
 }
 
 func (s *Service) verifyIDToken(ctx context.Context, p *providers, d *discovery, a attempt, text string) (claims Claims, err error) {
@@ -153,21 +151,18 @@ func (s *Service) verifyIDToken(ctx context.Context, p *providers, d *discovery,
 		return nil, err
 	}
 	var more struct {
-		AuthTime float64 `json:"auth_time"`
-		Party    string  `json:"azp"`
+		Party string `json:"azp"`
 	}
 	if err := errors.Join(token.Claims(&claims), token.Claims(&more)); err != nil {
 		return nil, err
 	}
-	switch age := maxAge(p, a); {
+	switch {
 	case token.Nonce != a.Nonce:
 		return nil, errors.New("the ID token has another nonce")
 	case token.Subject == "":
 		return nil, errors.New("the ID token has no subject")
 	case more.Party != "" && more.Party != p.OIDC.ClientID:
 		return nil, errors.New("the ID token was issued to another client")
-	case age != nil && more.AuthTime != 0 && a.Began.Sub(time.Unix(int64(more.AuthTime), 0)) > time.Duration(*age)*time.Second+clockSkew:
-		return nil, errors.New("the provider did not ask for credentials again, as max_age told it to")
 	}
 	return claims, nil
 }
@@ -191,12 +186,13 @@ func userInfo(ctx context.Context, d *discovery, tokens *oauth2.Token, claims Cl
 func oidcPerson(issuer string, idToken, profile Claims) Person {
 	claims := maps.Clone(idToken)
 	maps.Copy(claims, profile)
-	person := Person{
-		Issuer: issuer, Subject: claims.text("sub"), Name: cmp.Or(claims.text("name"), claims.text("preferred_username")),
-		Email: claims.text("email"), Groups: claims.list("groups"), Profile: profile,
+	return Person{
+		Issuer:        issuer,
+		Subject:       claims.text("sub"),
+		Name:          cmp.Or(claims.text("name"), claims.text("preferred_username")),
+		Email:         claims.text("email"),
+		EmailVerified: addressProven(issuer, claims, idToken, profile),
+		Groups:        claims.list("groups"),
+		Profile:       profile,
 	}
-	if _, says := claims["email_verified"]; says {
-		person.EmailVerified = new(claims.text("email_verified") == "true")
-	}
-	return person
 }

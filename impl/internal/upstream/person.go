@@ -3,7 +3,7 @@ package upstream
 import (
 	"encoding/json"
 	"slices"
-	"strings"
+	"time"
 
 	"github.com/postern-id/postern/impl/internal/settings"
 )
@@ -18,6 +18,20 @@ func (c Claims) text(name string) (text string) {
 	}
 	_ = json.Unmarshal(c[name], &text)
 	return text
+}
+
+// isTrue knows the ways in which providers write a boolean.
+func (c Claims) isTrue(name string) bool {
+	return slices.Contains([]string{`true`, `"true"`, `1`, `"1"`}, string(c[name]))
+}
+
+// time returns a claim in Unix seconds, or zero.
+func (c Claims) time(name string) time.Time {
+	var seconds float64
+	if json.Unmarshal(c[name], &seconds) != nil || seconds < 1 {
+		return time.Time{}
+	}
+	return time.Unix(int64(min(seconds, 1<<53)), 0) // More would overflow.
 }
 
 // list returns a claim that is an array of strings. Some providers send a single one bare.
@@ -46,15 +60,8 @@ type Person struct {
 
 // IsOn reports whether an allow-list covers the person.
 func (p Person) IsOn(list settings.AllowList) bool {
-	at := strings.LastIndex(p.Email, "@")
-	usable := at > 0 && (p.EmailVerified == nil || *p.EmailVerified)
-	// Only ASCII is folded: the Kelvin sign must not pass for a k.
-	domain := strings.Map(func(r rune) rune {
-		if 'A' <= r && r <= 'Z' {
-			return r - 'A' + 'a'
-		}
-		return r
-	}, p.Email[at+1:])
+	domain := domainOf(p.Email)
+	usable := domain != "" && (p.EmailVerified == nil || *p.EmailVerified)
 	return list.Everyone || usable && slices.Contains(list.Domains, domain) ||
 		slices.ContainsFunc(p.Groups, func(group string) bool { return slices.Contains(list.Groups, group) })
 }

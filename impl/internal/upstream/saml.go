@@ -162,7 +162,8 @@ func (s *Service) samlRequest(ctx context.Context, a *attempt, relayState string
 	if err != nil {
 		return "", err
 	}
-	if a.Force || p.SAML.ForceAuthn {
+	// SAML cannot ask for an age, so any limit takes a new sign-in.
+	if a.demand(p.SAML.ForceAuthn, nil); a.MaxAge != nil {
 		sp.ForceAuthn = new(true)
 	}
 	if len(p.SAML.Contexts) > 0 {
