@@ -106,6 +106,13 @@ func (d *DB) Select(ctx context.Context, dest any, query string, args ...any) er
 
 // Exec runs one statement as its own transaction and returns how many rows it changed.
 func (d *DB) Exec(ctx context.Context, query string, args ...any) (changed int64, err error) {
+	if preconditionOf(ctx) != nil {
+		err = d.Tx(ctx, func(tx *Tx) error {
+			changed, err = tx.Exec(ctx, query, args...)
+			return err
+		})
+		return changed, err
+	}
 	err = d.writer.run(ctx, query, func(ctx context.Context, s statement) error {
 		changed, err = exec(ctx, s, args)
 		return err

@@ -11,15 +11,17 @@ import (
 // Tx is an open transaction. On SQLite it is the only writer, so it must not
 // wait for the network or call DB.Exec or DB.Tx.
 type Tx struct {
-	db          *DB
-	tx          *sqlx.Tx
-	statements  map[string]statement
-	afterCommit []func()
+	db           *DB
+	tx           *sqlx.Tx
+	statements   map[string]statement
+	afterCommit  []func()
+	precondition Precondition
+	locks        map[string]bool
 }
 
 // Tx runs work in a transaction, and commits if it returns nil.
 func (d *DB) Tx(ctx context.Context, work func(*Tx) error) error {
-	t := &Tx{db: d, statements: map[string]statement{}}
+	t := &Tx{db: d, statements: map[string]statement{}, precondition: preconditionOf(ctx), locks: map[string]bool{}}
 	if err := t.run(context.WithoutCancel(ctx), work); err != nil {
 		return err
 	}
@@ -51,6 +53,9 @@ func (t *Tx) run(ctx context.Context, work func(*Tx) error) error {
 		return Classify(err)
 	}
 	defer t.tx.Rollback() //nolint:errcheck // After a commit there is nothing to roll back.
+	if err := t.checkPrecondition(ctx); err != nil {
+		return err
+	}
 	if err := work(t); err != nil {
 		return err
 	}
@@ -78,11 +83,14 @@ func (t *Tx) Exec(ctx context.Context, query string, args ...any) (int64, error)
 // Lock makes transactions that name the same lock run one after another, on
 // every replica. Take it before reading what it guards.
 func (t *Tx) Lock(ctx context.Context, name string) error {
-	if t.db.engine == SQLite {
+	if t.db.engine == SQLite || t.locks[name] {
 		return nil
 	}
-	_, err := t.Exec(ctx, `SELECT pg_advisory_xact_lock($1)`, lockID(name))
-	return err
+	if _, err := t.Exec(ctx, `SELECT pg_advisory_xact_lock($1)`, lockID(name)); err != nil {
+		return err
+	}
+	t.locks[name] = true
+	return t.checkPrecondition(ctx)
 }
 
 // AfterCommit runs then once the transaction has committed.
