@@ -42,6 +42,7 @@ func TestOnAFullDiskWritesAreRefusedReadsGoOnAndNothingIsLost(t *testing.T) {
 		}
 	}
 	require.Greater(t, len(acknowledged), 1)
+	limit(t, p, unix.RLIMIT_FSIZE, 1) // A smaller write than those might still have fitted.
 	p.NewBrowser().LogIn(servertest.AdminPerson()).Is(503)
 	browser.Session().Is(200)
 	p.Client("admin", new(servertest.AdminSecret)).Introspect("unknown")
