@@ -22,6 +22,7 @@ var layers = [][]string{
 	{
 		"impl/internal/access", "impl/internal/fault", "impl/internal/site", "impl/internal/settings", "impl/internal/textfile", "impl/internal/unfinished",
 		"impl/internal/vault", "impl/internal/pki", "impl/internal/outbound", "impl/internal/jobs", "impl/internal/mail", "impl/internal/password",
+		"impl/internal/throttle",
 	},
 	{"impl/internal"},
 	{"impl/internal/core", "impl/internal/edge"},
