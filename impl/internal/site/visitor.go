@@ -66,6 +66,7 @@ type Visitor struct {
 	request *http.Request
 	reply   http.Header
 	browser string
+	cleared bool
 }
 
 type visitorKey struct{}
@@ -123,6 +124,45 @@ func (v *Visitor) Cookie(name string) string {
 		return ""
 	}
 	return cookie.Value
+}
+
+// Cookies returns the distinct values of a cookie that the browser has for several domains or paths.
+func (v *Visitor) Cookies(name string) (values []string) {
+	for _, cookie := range v.request.CookiesNamed(name) {
+		if cookie.Value != "" && !slices.Contains(values, cookie.Value) {
+			values = append(values, cookie.Value)
+		}
+	}
+	return values
+}
+
+// HasCopies reports whether the browser sent a cookie more than once.
+func (v *Visitor) HasCopies(name string) bool { return len(v.request.CookiesNamed(name)) > 1 }
+
+// ClearCopies removes a cookie from every domain and path that Postern could
+// have set it for, other than its own. It reports false if this reply does so already.
+func (v *Visitor) ClearCopies(own http.Cookie) bool {
+	if v.cleared {
+		return false
+	}
+	v.cleared = true
+	domains := []string{""}
+	for host := v.base.Hostname(); strings.Contains(host, ".") && !parseAddress(host).IsValid(); {
+		domains = append(domains, host)
+		_, host, _ = strings.Cut(host, ".")
+	}
+	paths := []string{"/"}
+	for path := v.base.Prefix(); path != ""; path = path[:strings.LastIndex(path, "/")] {
+		paths = append(paths, path)
+	}
+	for _, domain := range domains {
+		for _, path := range paths {
+			if domain != own.Domain || path != cmp.Or(own.Path, v.base.Prefix(), "/") {
+				v.SetCookie(&http.Cookie{Name: own.Name, Domain: domain, Path: path})
+			}
+		}
+	}
+	return true
 }
 
 // SetCookie sets a cookie that scripts cannot read and that follows the base
