@@ -1,6 +1,7 @@
 package conformance
 
 import (
+	"crypto/rand"
 	"encoding/json"
 	"net/http"
 	"strconv"
@@ -36,7 +37,7 @@ func callerRules(must rule) {
 	must("missing or wrong credentials are 401, and a missing scope is 403", func(p *probe.Probe) {
 		withKey, _ := p.NewKeyClient(adminScope)
 		for _, as := range []probe.Credentials{
-			probe.Anonymous(), probe.Basic(p.ClientID, "wrong"), probe.Basic("nobody", "x"), probe.Basic(withKey.ID, ""),
+			probe.Anonymous(), probe.Basic(p.NewAPIClient(adminScope).ID, "wrong"), probe.Basic("nobody", "x"), probe.Basic(withKey.ID, ""),
 			probe.Bearer("nonsense"), probe.Bearer(p.NewKey().Assertion(withKey.ID, nil)), p.NewWebClient().Basic(),
 		} {
 			configError(p, listHooks(p, as), 401, "unauthorized")
@@ -124,6 +125,50 @@ func callerRules(must rule) {
 		p.Got(p.Config.DeleteAPIClient(p.Ctx, stronger.ID, caller)).Is(403)
 		p.Got(p.Config.UpdateWebClient(p.Ctx, p.NewWebClient().ID,
 			configuration.WebClientChange{DefaultScopes: &[]string{adminScope}}, p.NewAPIClient(configScope).Basic())).Is(403)
+	})
+
+	must("a new secret or key ends a client's own tokens, and the same secret again does not", func(p *probe.Probe) {
+		for _, format := range []configuration.AccessTokenFormat{"JWT", "OPAQUE"} {
+			client := p.AddAPIClient(func(c *configuration.NewAPIClient) { c.Scopes, c.AccessTokenFormat = &[]string{adminScope}, &format })
+			setSecret := func(secret string, as ...configuration.RequestEditorFn) probe.Reply {
+				return p.Got(p.Config.UpdateAPIClient(p.Ctx, client.ID, configuration.APIClientChange{ClientSecret: &secret}, as...))
+			}
+			old, leaked := client.Bearer(), client.Secret
+			setSecret(leaked, old).Is(204)
+			listHooks(p, old).Is(200)
+			client.Secret = rand.Text()
+			setSecret(client.Secret).Is(204)
+			setSecret(leaked, old).Is(401)
+			listHooks(p, client.Bearer()).Is(200)
+		}
+
+		client, key := p.NewKeyClient(adminScope)
+		old := p.Send("POST", "/oauth/v1/token", probe.Form("grant_type", "client_credentials", "client_assertion", key.Assertion(client.ID, nil),
+			"client_assertion_type", "urn:ietf:params:oauth:client-assertion-type:jwt-bearer")).Tokens()
+		next, err := json.Marshal(jose.JSONWebKey{Key: p.NewKey().Public()})
+		p.Must(err)
+		p.Got(p.Config.UpdateAPIClient(p.Ctx, client.ID, configuration.APIClientChange{PublicJWK: new(string(next))})).Is(204)
+		p.Got(p.Config.UpdateAPIClient(p.Ctx, client.ID, configuration.APIClientChange{}, probe.Bearer(old.Access))).Is(401)
+	})
+
+	must("after fifty wrong secrets, no operation takes that client's secret from that address", func(p *probe.Probe) {
+		client := p.NewAPIClient(adminScope)
+		token := client.Bearer()
+		for range 50 {
+			listHooks(p, probe.Basic(client.ID, "wrong+guess")).Is(401)
+		}
+		listHooks(p, probe.Basic(client.ID, "wrong")).Is(429)
+		p.Eventually("the limit on every replica", func() bool { return listHooks(p, client.Basic()).Status == 429 })
+		for _, o := range Operations() {
+			if o.Served() && o.API != "oauth" && o.Accepts("clientSecret") {
+				newDerivation(p, o).send(o.Sample(), client.Basic()).Is(429, "wrong secrets")
+			}
+		}
+		client.ClientCredentials().Is(429)
+		client.Revoke("x").Is(429)
+		p.Send("POST", "/oauth/api/v2/token/introspect", probe.Form("token", "x", "client_id", client.ID, "client_secret", client.Secret)).Is(429)
+		listHooks(p, token).Is(200)
+		listHooks(p, p.Admin()).Is(200)
 	})
 
 	must("a token loses a scope with its client, and dies with it even if the id is used again", func(p *probe.Probe) {

@@ -67,7 +67,13 @@ func credentialRules(must rule) {
 		for i, caller := range []probe.Credentials{p.TokenOf(person, "update:identity", authenticateScope), p.NewAPIClient("update:identity").Basic(), p.Admin()} {
 			address := probe.Unique("new") + "@example.com"
 			p.Got(p.Identity.UpdateIdentity(p.Ctx, identity.IdentityChange{ID: person.ID, Email: &address}, caller)).Is(200)
-			assert.Subset(p, p.Claims(client.SignIn(person).ID), probe.Object{"email": address, "email_verified": i == 2})
+			shown := []probe.Object{
+				{"email": person.Email, "email_verified": true}, // A person must first prove what they type.
+				{"email": address, "email_verified": false},
+				{"email": address, "email_verified": true},
+			}
+			assert.Subset(p, p.Claims(client.SignIn(person).ID), shown[i])
+			assert.Equal(p, i == 1, readIdentity(p, person.ID).Is(200).Object()["recovery_email"] == person.Email)
 		}
 	})
 
@@ -108,6 +114,25 @@ func credentialRules(must rule) {
 			}
 		}
 		p.SignedIn(administrator)
+	})
+
+	must("an application with an administrator's token cannot change or delete them", func(p *probe.Probe) {
+		administrator := p.NewAdministrator()
+		scopes := []string{authenticateScope, "update:identity", "delete:identity"}
+		token, app := p.TokenOf(administrator, scopes...), p.EnableTOTP(administrator)
+		for _, caller := range []probe.Credentials{token, p.NewAPIClient(scopes...).Basic()} {
+			for _, change := range [][3]string{
+				{"POST", "/identities/totp", `"totp_required":false`},
+				{"POST", "/identities/password", `"password":"new"`},
+				{"PUT", "/identities", `"email":"new@example.com"`},
+				{"PUT", "/identities", `"name":"Someone Else"`},
+				{"DELETE", "/identities", `"ignored":true`},
+			} {
+				p.Send(change[0], change[1], caller, probe.JSON(`{"id":"`+administrator.ID+`",`+change[2]+`}`)).Is(403, "admins")
+			}
+		}
+		p.NewBrowser().LogIn(administrator).Is(401, "otp")
+		p.NewBrowser().LogIn(administrator, "otp", app.Code(0)).Is(200)
 	})
 
 	must("a challenge shows a hash, works once, and dies after five wrong codes", func(p *probe.Probe) {
@@ -182,27 +207,36 @@ func credentialRules(must rule) {
 		other.Finish(other.browser.Open(other.otp(person.ID, app.Code(1)).RedirectTo))
 	})
 
-	must("ten wrong passwords or codes in a row bring a wait, for any id and through every API", func(p *probe.Probe) {
-		person, client := p.NewPerson(), p.NewWebClient()
-		app, login := p.EnableTOTP(person), beginLogin(p, client)
-		step, browser := login.secondStep(person), p.NewBrowser()
+	must("ten wrong passwords in a row bring a wait, for any id and through every API", func(p *probe.Probe) {
+		person, login, browser := p.NewPerson(), beginLogin(p, p.NewWebClient()), p.NewBrowser()
 		for _, id := range []string{probe.Unique("nobody"), person.ID} {
-			for range 4 {
+			for range 5 {
 				login.authenticate(id, "wrong")
 				browser.LogIn(probe.Person{ID: strings.ToUpper(id), Password: "wrong"}).Is(401)
-			}
-			for range 2 {
-				browser.LogIn(probe.Person{ID: id, Password: person.Password}, "otp", app.Code(5)).Is(401)
 			}
 			assert.NotEmpty(p, browser.LogIn(probe.Person{ID: id, Password: person.Password}).Is(429).Header.Get("Retry-After"))
 		}
 		p.Got(p.Identity.Authenticate(p.Ctx, identity.AuthenticateRequest{Challenge: login.challenge, ID: &person.ID, Password: &person.Password})).Is(429)
-		p.Got(p.Identity.VerifyOTP(p.Ctx, identity.OTPRequest{ID: person.ID, OTP: app.Code(0), Challenge: login.challenge})).Is(429)
-		answer(p, step, app.Code(0)).Is(429)
 		browser.Open("/login").SignIn(person).Is(429)
 		for _, method := range []string{"PUT", "DELETE"} {
 			p.Send(method, "/password/"+person.ID, p.Admin(), probe.Form("old_password", person.Password)).Is(429)
 		}
+	})
+
+	must("ten wrong second factors in a row bring a wait of their own, through every API", func(p *probe.Probe) {
+		person, browser := p.NewPerson(), p.NewBrowser()
+		app, login := p.EnableTOTP(person), beginLogin(p, p.NewWebClient())
+		for range 8 {
+			browser.LogIn(person, "otp", app.Code(5)).Is(401)
+		}
+		step := login.secondStep(person)
+		assert.False(p, verified(answer(p, step, app.Code(5))))
+		assert.False(p, login.otp(person.ID, app.Code(5)).Verified)
+
+		browser.LogIn(person, "otp", app.Code(0)).Is(429)
+		p.Got(p.Identity.VerifyOTP(p.Ctx, identity.OTPRequest{ID: person.ID, OTP: app.Code(0), Challenge: login.challenge})).Is(429)
+		answer(p, step, app.Code(0)).Is(429)
+		browser.Open("/login").SignIn(person).Submit("code", app.Code(0)).Is(429)
 	})
 
 	must("a logout challenge is accepted once, and ends the session", func(p *probe.Probe) {

@@ -122,7 +122,7 @@ func userRules(must rule) {
 			elsewhere.LogIn(probe.Person{ID: person.ID, Password: password}).Is(401)
 		}
 		for range 10 {
-			elsewhere.LogIn(person)
+			browser.Send("PUT", "/authn/password", probe.Form("old_password", "wrong")).Is(403)
 		}
 		for _, method := range []string{"PUT", "DELETE"} {
 			browser.Send(method, "/authn/password", probe.Form("old_password", "new")).Is(429)

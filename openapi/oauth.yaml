@@ -111,6 +111,7 @@ paths:
         '401': {$ref: '#/components/responses/InvalidClient'}
         '403': {$ref: '#/components/responses/Denied'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/Throttled'}
         '500': {$ref: '#/components/responses/InternalError'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -169,6 +170,7 @@ paths:
         '400': {$ref: '#/components/responses/InvalidRequest'}
         '401': {$ref: '#/components/responses/InvalidClient'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/Throttled'}
         '500': {$ref: '#/components/responses/InternalError'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -195,6 +197,7 @@ paths:
         '400': {$ref: '#/components/responses/InvalidRequest'}
         '401': {$ref: '#/components/responses/InvalidClient'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/Throttled'}
         '500': {$ref: '#/components/responses/InternalError'}
         '503': {$ref: '#/components/responses/Unavailable'}
 
@@ -312,6 +315,14 @@ components:
         application/json:
           schema: {$ref: '#/components/schemas/Error'}
           example: {error: invalid_request, error_description: The request body is over the limit of 1 MiB.}
+    Throttled:
+      description: The caller's network address has sent too many wrong secrets for this client.
+      headers:
+        Retry-After: {required: true, description: Seconds to wait., schema: {type: integer}}
+      content:
+        application/json:
+          schema: {$ref: '#/components/schemas/Error'}
+          example: {error: temporarily_unavailable, error_description: The limit of 50 wrong secrets is reached.}
     InternalError:
       description: Postern failed. Its log has the cause, under the `X-Request-Id` of the reply.
       content:

@@ -46,15 +46,22 @@ func (a Authenticator) Code(steps int) string {
 	return code
 }
 
-// Mail is a message with a code.
+// Mail is a message. A notice has no Code.
 type Mail struct {
 	Header     mail.Header
 	Text, HTML string
 	Code, Link string
 }
 
-// ParseMail reads a message that has a text and an HTML part.
+// ParseMail reads a message that has a text and an HTML part, and a code.
 func (p *Probe) ParseMail(raw []byte) Mail {
+	p.Helper()
+	parsed := p.parseMail(raw)
+	require.NotEmpty(p, parsed.Code, "a code in: %s", parsed.Text)
+	return parsed
+}
+
+func (p *Probe) parseMail(raw []byte) Mail {
 	p.Helper()
 	message, err := mail.ReadMessage(bytes.NewReader(raw))
 	p.Must(err)
@@ -69,7 +76,6 @@ func (p *Probe) ParseMail(raw []byte) Mail {
 		*into = string(text)
 	}
 	parsed.Code, parsed.Link = regexp.MustCompile(`\b\d{6}\b`).FindString(parsed.Text), regexp.MustCompile(`https?://\S+`).FindString(parsed.Text)
-	require.NotEmpty(p, parsed.Code, "a code in: %s", parsed.Text)
 	return parsed
 }
 
@@ -80,8 +86,19 @@ func (p *Probe) NeedsMail() {
 	}
 }
 
-// TakeMail waits for the oldest mail to an address, and removes it from the target's folder.
-func (p *Probe) TakeMail(address string) (found Mail) {
+// TakeMail waits for the oldest mail with a code to an address, and removes it from the target's folder.
+func (p *Probe) TakeMail(address string) Mail {
+	p.Helper()
+	return p.takeMail(address, true)
+}
+
+// TakeNotice is TakeMail for a mail with no code.
+func (p *Probe) TakeNotice(address string) Mail {
+	p.Helper()
+	return p.takeMail(address, false)
+}
+
+func (p *Probe) takeMail(address string, withCode bool) (found Mail) {
 	p.Helper()
 	p.NeedsMail()
 	p.Eventually("a mail to "+address, func() bool {
@@ -89,9 +106,10 @@ func (p *Probe) TakeMail(address string) (found Mail) {
 		for _, file := range files {
 			raw, _ := os.ReadFile(file)
 			if message, err := mail.ReadMessage(bytes.NewReader(raw)); err == nil && strings.Contains(message.Header.Get("To"), "<"+address+">") {
-				found = p.ParseMail(raw)
-				p.Must(os.Remove(file))
-				return true
+				if found = p.parseMail(raw); withCode == (found.Code != "") {
+					p.Must(os.Remove(file))
+					return true
+				}
 			}
 		}
 		return false

@@ -4,6 +4,7 @@
 ALTER TABLE identities ADD COLUMN revoked_at BIGINT;
 -- An address that its owner has entered and not yet proved.
 ALTER TABLE identities ADD COLUMN pending_email TEXT NOT NULL DEFAULT '';
+UPDATE identities SET pending_email = email, email = verified_email WHERE verified_email NOT IN ('', email);
 -- The provider in the settings that last vouched for the person.
 ALTER TABLE identities ADD COLUMN provider TEXT NOT NULL DEFAULT '';
 
@@ -14,6 +15,7 @@ ALTER TABLE sessions ADD COLUMN opened_at BIGINT;
 -- What a client's own tokens are bound to once its credentials have changed. Until then, that is its key.
 ALTER TABLE clients ADD COLUMN token_key TEXT NOT NULL DEFAULT '';
 ALTER TABLE clients ADD COLUMN short_secret BOOLEAN NOT NULL DEFAULT FALSE;
+CREATE INDEX clients_short_secret ON clients (id) WHERE short_secret;
 
 -- The long secret in a mail's link. Unlike the code beside it, it outlasts wrong tries and later mails.
 CREATE TABLE mailed_links (

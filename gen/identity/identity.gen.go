@@ -102,8 +102,11 @@ type Identity struct {
 	Name  string `json:"name"`
 
 	// Password The hash, for a machine with `authenticate:identity`. Empty for everyone else.
-	Password     string `json:"password"`
-	TOTPRequired bool   `json:"totp_required"`
+	Password string `json:"password"`
+
+	// RecoveryEmail The verified address that mailed codes go to, if that is not `email`.
+	RecoveryEmail *string `json:"recovery_email,omitempty"`
+	TOTPRequired  bool    `json:"totp_required"`
 
 	// TOTPSecret Always empty.
 	TOTPSecret string `json:"totp_secret"`
@@ -451,7 +454,7 @@ type ClientInterface interface {
 
 	// UpdateIdentityWithBody Change an identity's name or address
 	//
-	// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it.
+	// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token takes effect when they confirm it at `/account`.
 	//
 	// Takes any type of body and a specified content type.
 	//
@@ -460,7 +463,7 @@ type ClientInterface interface {
 
 	// UpdateIdentity Change an identity's name or address
 	//
-	// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it.
+	// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token takes effect when they confirm it at `/account`.
 	//
 	// Takes a body of the `application/json` content type.
 	//
@@ -794,7 +797,7 @@ func (c *Client) CreateIdentity(ctx context.Context, body CreateIdentityJSONRequ
 
 // UpdateIdentityWithBody Change an identity's name or address
 //
-// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it.
+// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token takes effect when they confirm it at `/account`.
 //
 // Takes any type of body and a specified content type.
 //
@@ -813,7 +816,7 @@ func (c *Client) UpdateIdentityWithBody(ctx context.Context, contentType string,
 
 // UpdateIdentity Change an identity's name or address
 //
-// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it.
+// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token takes effect when they confirm it at `/account`.
 //
 // Takes a body of the `application/json` content type.
 //
@@ -2004,7 +2007,7 @@ type ClientWithResponsesInterface interface {
 
 	// UpdateIdentityWithBodyWithResponse Change an identity's name or address
 	//
-	// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it.
+	// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token takes effect when they confirm it at `/account`.
 	//
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -2013,7 +2016,7 @@ type ClientWithResponsesInterface interface {
 
 	// UpdateIdentityWithResponse Change an identity's name or address
 	//
-	// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it.
+	// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token takes effect when they confirm it at `/account`.
 	//
 	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -2173,6 +2176,11 @@ type ClientWithResponsesInterface interface {
 	PutTOTPWithResponse(ctx context.Context, body PutTOTPJSONRequestBody, reqEditors ...RequestEditorFn) (*PutTOTPResponse, error)
 }
 
+// GetChallengeResponse429Headers the declared response headers of an HTTP 429 response for GetChallenge
+type GetChallengeResponse429Headers struct {
+	RetryAfter int
+}
+
 type GetChallengeResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
@@ -2186,10 +2194,14 @@ type GetChallengeResponse struct {
 	JSON403 *Forbidden
 	// JSON404 the response for an HTTP 404 `application/json` response
 	JSON404 *NotFound
+	// JSON429 the response for an HTTP 429 `application/json` response
+	JSON429 *Throttled
 	// JSON500 the response for an HTTP 500 `application/json` response
 	JSON500 *InternalError
 	// JSON503 the response for an HTTP 503 `application/json` response
 	JSON503 *Unavailable
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *GetChallengeResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -2216,6 +2228,11 @@ func (r GetChallengeResponse) ContentType() string {
 	return ""
 }
 
+// CreateChallengeResponse429Headers the declared response headers of an HTTP 429 response for CreateChallenge
+type CreateChallengeResponse429Headers struct {
+	RetryAfter int
+}
+
 type CreateChallengeResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
@@ -2231,10 +2248,14 @@ type CreateChallengeResponse struct {
 	JSON404 *NotFound
 	// JSON413 the response for an HTTP 413 `application/json` response
 	JSON413 *TooLarge
+	// JSON429 the response for an HTTP 429 `application/json` response
+	JSON429 *Throttled
 	// JSON500 the response for an HTTP 500 `application/json` response
 	JSON500 *InternalError
 	// JSON503 the response for an HTTP 503 `application/json` response
 	JSON503 *Unavailable
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *CreateChallengeResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -2371,6 +2392,11 @@ func (r StartDeletionResponse) ContentType() string {
 	return ""
 }
 
+// GetIdentityResponse429Headers the declared response headers of an HTTP 429 response for GetIdentity
+type GetIdentityResponse429Headers struct {
+	RetryAfter int
+}
+
 type GetIdentityResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
@@ -2384,10 +2410,14 @@ type GetIdentityResponse struct {
 	JSON403 *Forbidden
 	// JSON404 the response for an HTTP 404 `application/json` response
 	JSON404 *NotFound
+	// JSON429 the response for an HTTP 429 `application/json` response
+	JSON429 *Throttled
 	// JSON500 the response for an HTTP 500 `application/json` response
 	JSON500 *InternalError
 	// JSON503 the response for an HTTP 503 `application/json` response
 	JSON503 *Unavailable
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *GetIdentityResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -2414,6 +2444,11 @@ func (r GetIdentityResponse) ContentType() string {
 	return ""
 }
 
+// CreateIdentityResponse429Headers the declared response headers of an HTTP 429 response for CreateIdentity
+type CreateIdentityResponse429Headers struct {
+	RetryAfter int
+}
+
 type CreateIdentityResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
@@ -2429,10 +2464,14 @@ type CreateIdentityResponse struct {
 	JSON409 *Conflict
 	// JSON413 the response for an HTTP 413 `application/json` response
 	JSON413 *TooLarge
+	// JSON429 the response for an HTTP 429 `application/json` response
+	JSON429 *Throttled
 	// JSON500 the response for an HTTP 500 `application/json` response
 	JSON500 *InternalError
 	// JSON503 the response for an HTTP 503 `application/json` response
 	JSON503 *Unavailable
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *CreateIdentityResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -2459,6 +2498,11 @@ func (r CreateIdentityResponse) ContentType() string {
 	return ""
 }
 
+// UpdateIdentityResponse429Headers the declared response headers of an HTTP 429 response for UpdateIdentity
+type UpdateIdentityResponse429Headers struct {
+	RetryAfter int
+}
+
 type UpdateIdentityResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
@@ -2474,10 +2518,14 @@ type UpdateIdentityResponse struct {
 	JSON404 *NotFound
 	// JSON413 the response for an HTTP 413 `application/json` response
 	JSON413 *TooLarge
+	// JSON429 the response for an HTTP 429 `application/json` response
+	JSON429 *Throttled
 	// JSON500 the response for an HTTP 500 `application/json` response
 	JSON500 *InternalError
 	// JSON503 the response for an HTTP 503 `application/json` response
 	JSON503 *Unavailable
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *UpdateIdentityResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -2614,6 +2662,11 @@ func (r ConfirmDeletionResponse) ContentType() string {
 	return ""
 }
 
+// LogoutResponse429Headers the declared response headers of an HTTP 429 response for Logout
+type LogoutResponse429Headers struct {
+	RetryAfter int
+}
+
 type LogoutResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
@@ -2627,10 +2680,14 @@ type LogoutResponse struct {
 	JSON403 *Forbidden
 	// JSON413 the response for an HTTP 413 `application/json` response
 	JSON413 *TooLarge
+	// JSON429 the response for an HTTP 429 `application/json` response
+	JSON429 *Throttled
 	// JSON500 the response for an HTTP 500 `application/json` response
 	JSON500 *InternalError
 	// JSON503 the response for an HTTP 503 `application/json` response
 	JSON503 *Unavailable
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *LogoutResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -2711,6 +2768,11 @@ func (r VerifyOTPResponse) ContentType() string {
 	return ""
 }
 
+// SetPasswordResponse429Headers the declared response headers of an HTTP 429 response for SetPassword
+type SetPasswordResponse429Headers struct {
+	RetryAfter int
+}
+
 type SetPasswordResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
@@ -2728,10 +2790,14 @@ type SetPasswordResponse struct {
 	JSON409 *Conflict
 	// JSON413 the response for an HTTP 413 `application/json` response
 	JSON413 *TooLarge
+	// JSON429 the response for an HTTP 429 `application/json` response
+	JSON429 *Throttled
 	// JSON500 the response for an HTTP 500 `application/json` response
 	JSON500 *InternalError
 	// JSON503 the response for an HTTP 503 `application/json` response
 	JSON503 *Unavailable
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *SetPasswordResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -2758,6 +2824,11 @@ func (r SetPasswordResponse) ContentType() string {
 	return ""
 }
 
+// PutPasswordResponse429Headers the declared response headers of an HTTP 429 response for PutPassword
+type PutPasswordResponse429Headers struct {
+	RetryAfter int
+}
+
 type PutPasswordResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
@@ -2775,10 +2846,14 @@ type PutPasswordResponse struct {
 	JSON409 *Conflict
 	// JSON413 the response for an HTTP 413 `application/json` response
 	JSON413 *TooLarge
+	// JSON429 the response for an HTTP 429 `application/json` response
+	JSON429 *Throttled
 	// JSON500 the response for an HTTP 500 `application/json` response
 	JSON500 *InternalError
 	// JSON503 the response for an HTTP 503 `application/json` response
 	JSON503 *Unavailable
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *PutPasswordResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -2915,6 +2990,11 @@ func (r ConfirmRecoveryResponse) ContentType() string {
 	return ""
 }
 
+// SetTOTPResponse429Headers the declared response headers of an HTTP 429 response for SetTOTP
+type SetTOTPResponse429Headers struct {
+	RetryAfter int
+}
+
 type SetTOTPResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
@@ -2932,10 +3012,14 @@ type SetTOTPResponse struct {
 	JSON409 *Conflict
 	// JSON413 the response for an HTTP 413 `application/json` response
 	JSON413 *TooLarge
+	// JSON429 the response for an HTTP 429 `application/json` response
+	JSON429 *Throttled
 	// JSON500 the response for an HTTP 500 `application/json` response
 	JSON500 *InternalError
 	// JSON503 the response for an HTTP 503 `application/json` response
 	JSON503 *Unavailable
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *SetTOTPResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -2962,6 +3046,11 @@ func (r SetTOTPResponse) ContentType() string {
 	return ""
 }
 
+// PutTOTPResponse429Headers the declared response headers of an HTTP 429 response for PutTOTP
+type PutTOTPResponse429Headers struct {
+	RetryAfter int
+}
+
 type PutTOTPResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
@@ -2979,10 +3068,14 @@ type PutTOTPResponse struct {
 	JSON409 *Conflict
 	// JSON413 the response for an HTTP 413 `application/json` response
 	JSON413 *TooLarge
+	// JSON429 the response for an HTTP 429 `application/json` response
+	JSON429 *Throttled
 	// JSON500 the response for an HTTP 500 `application/json` response
 	JSON500 *InternalError
 	// JSON503 the response for an HTTP 503 `application/json` response
 	JSON503 *Unavailable
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *PutTOTPResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -3147,7 +3240,7 @@ func (c *ClientWithResponses) CreateIdentityWithResponse(ctx context.Context, bo
 
 // UpdateIdentityWithBodyWithResponse Change an identity's name or address
 //
-// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it.
+// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token takes effect when they confirm it at `/account`.
 //
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 //
@@ -3162,7 +3255,7 @@ func (c *ClientWithResponses) UpdateIdentityWithBodyWithResponse(ctx context.Con
 
 // UpdateIdentityWithResponse Change an identity's name or address
 //
-// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it.
+// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token takes effect when they confirm it at `/account`.
 //
 // Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 //
@@ -3496,6 +3589,13 @@ func ParseGetChallengeResponse(rsp *http.Response) (*GetChallengeResponse, error
 		}
 		response.JSON404 = &dest
 
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 429:
+		var dest Throttled
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON429 = &dest
+
 	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 500:
 		var dest InternalError
 		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
@@ -3510,6 +3610,19 @@ func ParseGetChallengeResponse(rsp *http.Response) (*GetChallengeResponse, error
 		}
 		response.JSON503 = &dest
 
+	}
+
+	switch {
+	case rsp.StatusCode == 429:
+		var headers GetChallengeResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
 	}
 
 	return response, nil
@@ -3571,6 +3684,13 @@ func ParseCreateChallengeResponse(rsp *http.Response) (*CreateChallengeResponse,
 		}
 		response.JSON413 = &dest
 
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 429:
+		var dest Throttled
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON429 = &dest
+
 	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 500:
 		var dest InternalError
 		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
@@ -3585,6 +3705,19 @@ func ParseCreateChallengeResponse(rsp *http.Response) (*CreateChallengeResponse,
 		}
 		response.JSON503 = &dest
 
+	}
+
+	switch {
+	case rsp.StatusCode == 429:
+		var headers CreateChallengeResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
 	}
 
 	return response, nil
@@ -3836,6 +3969,13 @@ func ParseGetIdentityResponse(rsp *http.Response) (*GetIdentityResponse, error) 
 		}
 		response.JSON404 = &dest
 
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 429:
+		var dest Throttled
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON429 = &dest
+
 	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 500:
 		var dest InternalError
 		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
@@ -3850,6 +3990,19 @@ func ParseGetIdentityResponse(rsp *http.Response) (*GetIdentityResponse, error) 
 		}
 		response.JSON503 = &dest
 
+	}
+
+	switch {
+	case rsp.StatusCode == 429:
+		var headers GetIdentityResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
 	}
 
 	return response, nil
@@ -3911,6 +4064,13 @@ func ParseCreateIdentityResponse(rsp *http.Response) (*CreateIdentityResponse, e
 		}
 		response.JSON413 = &dest
 
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 429:
+		var dest Throttled
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON429 = &dest
+
 	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 500:
 		var dest InternalError
 		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
@@ -3925,6 +4085,19 @@ func ParseCreateIdentityResponse(rsp *http.Response) (*CreateIdentityResponse, e
 		}
 		response.JSON503 = &dest
 
+	}
+
+	switch {
+	case rsp.StatusCode == 429:
+		var headers CreateIdentityResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
 	}
 
 	return response, nil
@@ -3986,6 +4159,13 @@ func ParseUpdateIdentityResponse(rsp *http.Response) (*UpdateIdentityResponse, e
 		}
 		response.JSON413 = &dest
 
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 429:
+		var dest Throttled
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON429 = &dest
+
 	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 500:
 		var dest InternalError
 		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
@@ -4000,6 +4180,19 @@ func ParseUpdateIdentityResponse(rsp *http.Response) (*UpdateIdentityResponse, e
 		}
 		response.JSON503 = &dest
 
+	}
+
+	switch {
+	case rsp.StatusCode == 429:
+		var headers UpdateIdentityResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
 	}
 
 	return response, nil
@@ -4251,6 +4444,13 @@ func ParseLogoutResponse(rsp *http.Response) (*LogoutResponse, error) {
 		}
 		response.JSON413 = &dest
 
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 429:
+		var dest Throttled
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON429 = &dest
+
 	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 500:
 		var dest InternalError
 		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
@@ -4265,6 +4465,19 @@ func ParseLogoutResponse(rsp *http.Response) (*LogoutResponse, error) {
 		}
 		response.JSON503 = &dest
 
+	}
+
+	switch {
+	case rsp.StatusCode == 429:
+		var headers LogoutResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
 	}
 
 	return response, nil
@@ -4428,6 +4641,13 @@ func ParseSetPasswordResponse(rsp *http.Response) (*SetPasswordResponse, error) 
 		}
 		response.JSON413 = &dest
 
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 429:
+		var dest Throttled
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON429 = &dest
+
 	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 500:
 		var dest InternalError
 		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
@@ -4442,6 +4662,19 @@ func ParseSetPasswordResponse(rsp *http.Response) (*SetPasswordResponse, error) 
 		}
 		response.JSON503 = &dest
 
+	}
+
+	switch {
+	case rsp.StatusCode == 429:
+		var headers SetPasswordResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
 	}
 
 	return response, nil
@@ -4510,6 +4743,13 @@ func ParsePutPasswordResponse(rsp *http.Response) (*PutPasswordResponse, error) 
 		}
 		response.JSON413 = &dest
 
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 429:
+		var dest Throttled
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON429 = &dest
+
 	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 500:
 		var dest InternalError
 		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
@@ -4524,6 +4764,19 @@ func ParsePutPasswordResponse(rsp *http.Response) (*PutPasswordResponse, error) 
 		}
 		response.JSON503 = &dest
 
+	}
+
+	switch {
+	case rsp.StatusCode == 429:
+		var headers PutPasswordResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
 	}
 
 	return response, nil
@@ -4789,6 +5042,13 @@ func ParseSetTOTPResponse(rsp *http.Response) (*SetTOTPResponse, error) {
 		}
 		response.JSON413 = &dest
 
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 429:
+		var dest Throttled
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON429 = &dest
+
 	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 500:
 		var dest InternalError
 		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
@@ -4803,6 +5063,19 @@ func ParseSetTOTPResponse(rsp *http.Response) (*SetTOTPResponse, error) {
 		}
 		response.JSON503 = &dest
 
+	}
+
+	switch {
+	case rsp.StatusCode == 429:
+		var headers SetTOTPResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
 	}
 
 	return response, nil
@@ -4871,6 +5144,13 @@ func ParsePutTOTPResponse(rsp *http.Response) (*PutTOTPResponse, error) {
 		}
 		response.JSON413 = &dest
 
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 429:
+		var dest Throttled
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON429 = &dest
+
 	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 500:
 		var dest InternalError
 		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
@@ -4885,6 +5165,19 @@ func ParsePutTOTPResponse(rsp *http.Response) (*PutTOTPResponse, error) {
 		}
 		response.JSON503 = &dest
 
+	}
+
+	switch {
+	case rsp.StatusCode == 429:
+		var headers PutTOTPResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
 	}
 
 	return response, nil
@@ -5476,6 +5769,27 @@ func (response GetChallenge404JSONResponse) VisitGetChallengeResponse(w http.Res
 	return err
 }
 
+type GetChallenge429JSONResponse struct{ ThrottledJSONResponse }
+
+func (response GetChallenge429JSONResponse) VisitGetChallengeResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.Body); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
 type GetChallenge500JSONResponse struct{ InternalErrorJSONResponse }
 
 func (response GetChallenge500JSONResponse) VisitGetChallengeResponse(w http.ResponseWriter) error {
@@ -5592,6 +5906,27 @@ func (response CreateChallenge413JSONResponse) VisitCreateChallengeResponse(w ht
 	}
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(413)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type CreateChallenge429JSONResponse struct{ ThrottledJSONResponse }
+
+func (response CreateChallenge429JSONResponse) VisitCreateChallengeResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.Body); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
 	_, err := buf.WriteTo(w)
 	return err
 }
@@ -5998,6 +6333,27 @@ func (response GetIdentity404JSONResponse) VisitGetIdentityResponse(w http.Respo
 	return err
 }
 
+type GetIdentity429JSONResponse struct{ ThrottledJSONResponse }
+
+func (response GetIdentity429JSONResponse) VisitGetIdentityResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.Body); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
 type GetIdentity500JSONResponse struct{ InternalErrorJSONResponse }
 
 func (response GetIdentity500JSONResponse) VisitGetIdentityResponse(w http.ResponseWriter) error {
@@ -6118,6 +6474,27 @@ func (response CreateIdentity413JSONResponse) VisitCreateIdentityResponse(w http
 	return err
 }
 
+type CreateIdentity429JSONResponse struct{ ThrottledJSONResponse }
+
+func (response CreateIdentity429JSONResponse) VisitCreateIdentityResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.Body); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
 type CreateIdentity500JSONResponse struct{ InternalErrorJSONResponse }
 
 func (response CreateIdentity500JSONResponse) VisitCreateIdentityResponse(w http.ResponseWriter) error {
@@ -6234,6 +6611,27 @@ func (response UpdateIdentity413JSONResponse) VisitUpdateIdentityResponse(w http
 	}
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(413)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type UpdateIdentity429JSONResponse struct{ ThrottledJSONResponse }
+
+func (response UpdateIdentity429JSONResponse) VisitUpdateIdentityResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.Body); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
 	_, err := buf.WriteTo(w)
 	return err
 }
@@ -6640,6 +7038,27 @@ func (response Logout413JSONResponse) VisitLogoutResponse(w http.ResponseWriter)
 	return err
 }
 
+type Logout429JSONResponse struct{ ThrottledJSONResponse }
+
+func (response Logout429JSONResponse) VisitLogoutResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.Body); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
 type Logout500JSONResponse struct{ InternalErrorJSONResponse }
 
 func (response Logout500JSONResponse) VisitLogoutResponse(w http.ResponseWriter) error {
@@ -6915,6 +7334,27 @@ func (response SetPassword413JSONResponse) VisitSetPasswordResponse(w http.Respo
 	return err
 }
 
+type SetPassword429JSONResponse struct{ ThrottledJSONResponse }
+
+func (response SetPassword429JSONResponse) VisitSetPasswordResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.Body); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
 type SetPassword500JSONResponse struct{ InternalErrorJSONResponse }
 
 func (response SetPassword500JSONResponse) VisitSetPasswordResponse(w http.ResponseWriter) error {
@@ -7045,6 +7485,27 @@ func (response PutPassword413JSONResponse) VisitPutPasswordResponse(w http.Respo
 	}
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(413)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type PutPassword429JSONResponse struct{ ThrottledJSONResponse }
+
+func (response PutPassword429JSONResponse) VisitPutPasswordResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.Body); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
 	_, err := buf.WriteTo(w)
 	return err
 }
@@ -7479,6 +7940,27 @@ func (response SetTOTP413JSONResponse) VisitSetTOTPResponse(w http.ResponseWrite
 	return err
 }
 
+type SetTOTP429JSONResponse struct{ ThrottledJSONResponse }
+
+func (response SetTOTP429JSONResponse) VisitSetTOTPResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.Body); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
 type SetTOTP500JSONResponse struct{ InternalErrorJSONResponse }
 
 func (response SetTOTP500JSONResponse) VisitSetTOTPResponse(w http.ResponseWriter) error {
@@ -7609,6 +8091,27 @@ func (response PutTOTP413JSONResponse) VisitPutTOTPResponse(w http.ResponseWrite
 	}
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(413)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type PutTOTP429JSONResponse struct{ ThrottledJSONResponse }
+
+func (response PutTOTP429JSONResponse) VisitPutTOTPResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.Body); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
 	_, err := buf.WriteTo(w)
 	return err
 }

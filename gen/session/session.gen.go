@@ -3029,9 +3029,16 @@ type ClientWithResponsesInterface interface {
 	VerifyWithResponse(ctx context.Context, params *VerifyParams, reqEditors ...RequestEditorFn) (*VerifyResponse, error)
 }
 
+// RemoveNoGroupsResponse429Headers the declared response headers of an HTTP 429 response for RemoveNoGroups
+type RemoveNoGroupsResponse429Headers struct {
+	RetryAfter int
+}
+
 type RemoveNoGroupsResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *RemoveNoGroupsResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -3058,11 +3065,18 @@ func (r RemoveNoGroupsResponse) ContentType() string {
 	return ""
 }
 
+// ListGroupsResponse429Headers the declared response headers of an HTTP 429 response for ListGroups
+type ListGroupsResponse429Headers struct {
+	RetryAfter int
+}
+
 type ListGroupsResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
 	// JSON200 the response for an HTTP 200 `application/json` response
 	JSON200 *Names
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *ListGroupsResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -3089,11 +3103,18 @@ func (r ListGroupsResponse) ContentType() string {
 	return ""
 }
 
+// AddNoGroupsResponse429Headers the declared response headers of an HTTP 429 response for AddNoGroups
+type AddNoGroupsResponse429Headers struct {
+	RetryAfter int
+}
+
 type AddNoGroupsResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
 	// JSON200 the response for an HTTP 200 `application/json` response
 	JSON200 *Names
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *AddNoGroupsResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -3120,9 +3141,16 @@ func (r AddNoGroupsResponse) ContentType() string {
 	return ""
 }
 
+// RemoveNoParentsResponse429Headers the declared response headers of an HTTP 429 response for RemoveNoParents
+type RemoveNoParentsResponse429Headers struct {
+	RetryAfter int
+}
+
 type RemoveNoParentsResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *RemoveNoParentsResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -3149,11 +3177,18 @@ func (r RemoveNoParentsResponse) ContentType() string {
 	return ""
 }
 
+// ListParentsResponse429Headers the declared response headers of an HTTP 429 response for ListParents
+type ListParentsResponse429Headers struct {
+	RetryAfter int
+}
+
 type ListParentsResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
 	// JSON200 the response for an HTTP 200 `application/json` response
 	JSON200 *Names
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *ListParentsResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -3180,11 +3215,18 @@ func (r ListParentsResponse) ContentType() string {
 	return ""
 }
 
+// AddNoParentsResponse429Headers the declared response headers of an HTTP 429 response for AddNoParents
+type AddNoParentsResponse429Headers struct {
+	RetryAfter int
+}
+
 type AddNoParentsResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
 	// JSON200 the response for an HTTP 200 `application/json` response
 	JSON200 *Names
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *AddNoParentsResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -3211,9 +3253,16 @@ func (r AddNoParentsResponse) ContentType() string {
 	return ""
 }
 
+// RemoveParentsResponse429Headers the declared response headers of an HTTP 429 response for RemoveParents
+type RemoveParentsResponse429Headers struct {
+	RetryAfter int
+}
+
 type RemoveParentsResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *RemoveParentsResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -3240,11 +3289,18 @@ func (r RemoveParentsResponse) ContentType() string {
 	return ""
 }
 
+// FindParentsResponse429Headers the declared response headers of an HTTP 429 response for FindParents
+type FindParentsResponse429Headers struct {
+	RetryAfter int
+}
+
 type FindParentsResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
 	// JSON200 the response for an HTTP 200 `application/json` response
 	JSON200 *Names
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *FindParentsResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -3271,11 +3327,18 @@ func (r FindParentsResponse) ContentType() string {
 	return ""
 }
 
+// AddParentsResponse429Headers the declared response headers of an HTTP 429 response for AddParents
+type AddParentsResponse429Headers struct {
+	RetryAfter int
+}
+
 type AddParentsResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
 	// JSON200 the response for an HTTP 200 `application/json` response
 	JSON200 *Names
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *AddParentsResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -3302,9 +3365,16 @@ func (r AddParentsResponse) ContentType() string {
 	return ""
 }
 
+// RemoveGroupsResponse429Headers the declared response headers of an HTTP 429 response for RemoveGroups
+type RemoveGroupsResponse429Headers struct {
+	RetryAfter int
+}
+
 type RemoveGroupsResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *RemoveGroupsResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -3331,11 +3401,18 @@ func (r RemoveGroupsResponse) ContentType() string {
 	return ""
 }
 
+// FindGroupsResponse429Headers the declared response headers of an HTTP 429 response for FindGroups
+type FindGroupsResponse429Headers struct {
+	RetryAfter int
+}
+
 type FindGroupsResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
 	// JSON200 the response for an HTTP 200 `application/json` response
 	JSON200 *Names
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *FindGroupsResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -3362,11 +3439,18 @@ func (r FindGroupsResponse) ContentType() string {
 	return ""
 }
 
+// AddGroupsResponse429Headers the declared response headers of an HTTP 429 response for AddGroups
+type AddGroupsResponse429Headers struct {
+	RetryAfter int
+}
+
 type AddGroupsResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
 	// JSON200 the response for an HTTP 200 `application/json` response
 	JSON200 *Names
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *AddGroupsResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -3859,9 +3943,16 @@ func (r ExtendNamedSessionResponse) ContentType() string {
 	return ""
 }
 
+// RemoveNoUsersResponse429Headers the declared response headers of an HTTP 429 response for RemoveNoUsers
+type RemoveNoUsersResponse429Headers struct {
+	RetryAfter int
+}
+
 type RemoveNoUsersResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *RemoveNoUsersResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -3888,11 +3979,18 @@ func (r RemoveNoUsersResponse) ContentType() string {
 	return ""
 }
 
+// ListUsersResponse429Headers the declared response headers of an HTTP 429 response for ListUsers
+type ListUsersResponse429Headers struct {
+	RetryAfter int
+}
+
 type ListUsersResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
 	// JSON200 the response for an HTTP 200 `application/json` response
 	JSON200 *Names
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *ListUsersResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -3919,11 +4017,18 @@ func (r ListUsersResponse) ContentType() string {
 	return ""
 }
 
+// AddNoUsersResponse429Headers the declared response headers of an HTTP 429 response for AddNoUsers
+type AddNoUsersResponse429Headers struct {
+	RetryAfter int
+}
+
 type AddNoUsersResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
 	// JSON200 the response for an HTTP 200 `application/json` response
 	JSON200 *Names
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *AddNoUsersResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -3950,9 +4055,16 @@ func (r AddNoUsersResponse) ContentType() string {
 	return ""
 }
 
+// RemoveUsersResponse429Headers the declared response headers of an HTTP 429 response for RemoveUsers
+type RemoveUsersResponse429Headers struct {
+	RetryAfter int
+}
+
 type RemoveUsersResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *RemoveUsersResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -3979,11 +4091,18 @@ func (r RemoveUsersResponse) ContentType() string {
 	return ""
 }
 
+// FindUsersResponse429Headers the declared response headers of an HTTP 429 response for FindUsers
+type FindUsersResponse429Headers struct {
+	RetryAfter int
+}
+
 type FindUsersResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
 	// JSON200 the response for an HTTP 200 `application/json` response
 	JSON200 *Names
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *FindUsersResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -4010,11 +4129,18 @@ func (r FindUsersResponse) ContentType() string {
 	return ""
 }
 
+// AddUsersResponse429Headers the declared response headers of an HTTP 429 response for AddUsers
+type AddUsersResponse429Headers struct {
+	RetryAfter int
+}
+
 type AddUsersResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
 	// JSON200 the response for an HTTP 200 `application/json` response
 	JSON200 *Names
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *AddUsersResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -4041,9 +4167,16 @@ func (r AddUsersResponse) ContentType() string {
 	return ""
 }
 
+// RemoveNoMembershipsResponse429Headers the declared response headers of an HTTP 429 response for RemoveNoMemberships
+type RemoveNoMembershipsResponse429Headers struct {
+	RetryAfter int
+}
+
 type RemoveNoMembershipsResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *RemoveNoMembershipsResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -4070,11 +4203,18 @@ func (r RemoveNoMembershipsResponse) ContentType() string {
 	return ""
 }
 
+// ListMembershipsResponse429Headers the declared response headers of an HTTP 429 response for ListMemberships
+type ListMembershipsResponse429Headers struct {
+	RetryAfter int
+}
+
 type ListMembershipsResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
 	// JSON200 the response for an HTTP 200 `application/json` response
 	JSON200 *Names
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *ListMembershipsResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -4101,11 +4241,18 @@ func (r ListMembershipsResponse) ContentType() string {
 	return ""
 }
 
+// AddNoMembershipsResponse429Headers the declared response headers of an HTTP 429 response for AddNoMemberships
+type AddNoMembershipsResponse429Headers struct {
+	RetryAfter int
+}
+
 type AddNoMembershipsResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
 	// JSON200 the response for an HTTP 200 `application/json` response
 	JSON200 *Names
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *AddNoMembershipsResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -4132,9 +4279,16 @@ func (r AddNoMembershipsResponse) ContentType() string {
 	return ""
 }
 
+// RemoveMembershipsResponse429Headers the declared response headers of an HTTP 429 response for RemoveMemberships
+type RemoveMembershipsResponse429Headers struct {
+	RetryAfter int
+}
+
 type RemoveMembershipsResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *RemoveMembershipsResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -4161,11 +4315,18 @@ func (r RemoveMembershipsResponse) ContentType() string {
 	return ""
 }
 
+// FindMembershipsResponse429Headers the declared response headers of an HTTP 429 response for FindMemberships
+type FindMembershipsResponse429Headers struct {
+	RetryAfter int
+}
+
 type FindMembershipsResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
 	// JSON200 the response for an HTTP 200 `application/json` response
 	JSON200 *Names
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *FindMembershipsResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -4192,11 +4353,18 @@ func (r FindMembershipsResponse) ContentType() string {
 	return ""
 }
 
+// AddMembershipsResponse429Headers the declared response headers of an HTTP 429 response for AddMemberships
+type AddMembershipsResponse429Headers struct {
+	RetryAfter int
+}
+
 type AddMembershipsResponse struct {
 	Body         []byte
 	HTTPResponse *http.Response
 	// JSON200 the response for an HTTP 200 `application/json` response
 	JSON200 *Names
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *AddMembershipsResponse429Headers
 }
 
 // Status returns HTTPResponse.Status
@@ -4861,6 +5029,19 @@ func ParseRemoveNoGroupsResponse(rsp *http.Response) (*RemoveNoGroupsResponse, e
 		HTTPResponse: rsp,
 	}
 
+	switch {
+	case rsp.StatusCode == 429:
+		var headers RemoveNoGroupsResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
+	}
+
 	return response, nil
 }
 
@@ -4885,6 +5066,19 @@ func ParseListGroupsResponse(rsp *http.Response) (*ListGroupsResponse, error) {
 		}
 		response.JSON200 = &dest
 
+	}
+
+	switch {
+	case rsp.StatusCode == 429:
+		var headers ListGroupsResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
 	}
 
 	return response, nil
@@ -4913,6 +5107,19 @@ func ParseAddNoGroupsResponse(rsp *http.Response) (*AddNoGroupsResponse, error) 
 
 	}
 
+	switch {
+	case rsp.StatusCode == 429:
+		var headers AddNoGroupsResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
+	}
+
 	return response, nil
 }
 
@@ -4927,6 +5134,19 @@ func ParseRemoveNoParentsResponse(rsp *http.Response) (*RemoveNoParentsResponse,
 	response := &RemoveNoParentsResponse{
 		Body:         bodyBytes,
 		HTTPResponse: rsp,
+	}
+
+	switch {
+	case rsp.StatusCode == 429:
+		var headers RemoveNoParentsResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
 	}
 
 	return response, nil
@@ -4955,6 +5175,19 @@ func ParseListParentsResponse(rsp *http.Response) (*ListParentsResponse, error) 
 
 	}
 
+	switch {
+	case rsp.StatusCode == 429:
+		var headers ListParentsResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
+	}
+
 	return response, nil
 }
 
@@ -4981,6 +5214,19 @@ func ParseAddNoParentsResponse(rsp *http.Response) (*AddNoParentsResponse, error
 
 	}
 
+	switch {
+	case rsp.StatusCode == 429:
+		var headers AddNoParentsResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
+	}
+
 	return response, nil
 }
 
@@ -4995,6 +5241,19 @@ func ParseRemoveParentsResponse(rsp *http.Response) (*RemoveParentsResponse, err
 	response := &RemoveParentsResponse{
 		Body:         bodyBytes,
 		HTTPResponse: rsp,
+	}
+
+	switch {
+	case rsp.StatusCode == 429:
+		var headers RemoveParentsResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
 	}
 
 	return response, nil
@@ -5023,6 +5282,19 @@ func ParseFindParentsResponse(rsp *http.Response) (*FindParentsResponse, error) 
 
 	}
 
+	switch {
+	case rsp.StatusCode == 429:
+		var headers FindParentsResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
+	}
+
 	return response, nil
 }
 
@@ -5049,6 +5321,19 @@ func ParseAddParentsResponse(rsp *http.Response) (*AddParentsResponse, error) {
 
 	}
 
+	switch {
+	case rsp.StatusCode == 429:
+		var headers AddParentsResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
+	}
+
 	return response, nil
 }
 
@@ -5063,6 +5348,19 @@ func ParseRemoveGroupsResponse(rsp *http.Response) (*RemoveGroupsResponse, error
 	response := &RemoveGroupsResponse{
 		Body:         bodyBytes,
 		HTTPResponse: rsp,
+	}
+
+	switch {
+	case rsp.StatusCode == 429:
+		var headers RemoveGroupsResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
 	}
 
 	return response, nil
@@ -5091,6 +5389,19 @@ func ParseFindGroupsResponse(rsp *http.Response) (*FindGroupsResponse, error) {
 
 	}
 
+	switch {
+	case rsp.StatusCode == 429:
+		var headers FindGroupsResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
+	}
+
 	return response, nil
 }
 
@@ -5115,6 +5426,19 @@ func ParseAddGroupsResponse(rsp *http.Response) (*AddGroupsResponse, error) {
 		}
 		response.JSON200 = &dest
 
+	}
+
+	switch {
+	case rsp.StatusCode == 429:
+		var headers AddGroupsResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
 	}
 
 	return response, nil
@@ -5600,6 +5924,19 @@ func ParseRemoveNoUsersResponse(rsp *http.Response) (*RemoveNoUsersResponse, err
 		HTTPResponse: rsp,
 	}
 
+	switch {
+	case rsp.StatusCode == 429:
+		var headers RemoveNoUsersResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
+	}
+
 	return response, nil
 }
 
@@ -5624,6 +5961,19 @@ func ParseListUsersResponse(rsp *http.Response) (*ListUsersResponse, error) {
 		}
 		response.JSON200 = &dest
 
+	}
+
+	switch {
+	case rsp.StatusCode == 429:
+		var headers ListUsersResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
 	}
 
 	return response, nil
@@ -5652,6 +6002,19 @@ func ParseAddNoUsersResponse(rsp *http.Response) (*AddNoUsersResponse, error) {
 
 	}
 
+	switch {
+	case rsp.StatusCode == 429:
+		var headers AddNoUsersResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
+	}
+
 	return response, nil
 }
 
@@ -5666,6 +6029,19 @@ func ParseRemoveUsersResponse(rsp *http.Response) (*RemoveUsersResponse, error) 
 	response := &RemoveUsersResponse{
 		Body:         bodyBytes,
 		HTTPResponse: rsp,
+	}
+
+	switch {
+	case rsp.StatusCode == 429:
+		var headers RemoveUsersResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
 	}
 
 	return response, nil
@@ -5694,6 +6070,19 @@ func ParseFindUsersResponse(rsp *http.Response) (*FindUsersResponse, error) {
 
 	}
 
+	switch {
+	case rsp.StatusCode == 429:
+		var headers FindUsersResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
+	}
+
 	return response, nil
 }
 
@@ -5720,6 +6109,19 @@ func ParseAddUsersResponse(rsp *http.Response) (*AddUsersResponse, error) {
 
 	}
 
+	switch {
+	case rsp.StatusCode == 429:
+		var headers AddUsersResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
+	}
+
 	return response, nil
 }
 
@@ -5734,6 +6136,19 @@ func ParseRemoveNoMembershipsResponse(rsp *http.Response) (*RemoveNoMembershipsR
 	response := &RemoveNoMembershipsResponse{
 		Body:         bodyBytes,
 		HTTPResponse: rsp,
+	}
+
+	switch {
+	case rsp.StatusCode == 429:
+		var headers RemoveNoMembershipsResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
 	}
 
 	return response, nil
@@ -5762,6 +6177,19 @@ func ParseListMembershipsResponse(rsp *http.Response) (*ListMembershipsResponse,
 
 	}
 
+	switch {
+	case rsp.StatusCode == 429:
+		var headers ListMembershipsResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
+	}
+
 	return response, nil
 }
 
@@ -5788,6 +6216,19 @@ func ParseAddNoMembershipsResponse(rsp *http.Response) (*AddNoMembershipsRespons
 
 	}
 
+	switch {
+	case rsp.StatusCode == 429:
+		var headers AddNoMembershipsResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
+	}
+
 	return response, nil
 }
 
@@ -5802,6 +6243,19 @@ func ParseRemoveMembershipsResponse(rsp *http.Response) (*RemoveMembershipsRespo
 	response := &RemoveMembershipsResponse{
 		Body:         bodyBytes,
 		HTTPResponse: rsp,
+	}
+
+	switch {
+	case rsp.StatusCode == 429:
+		var headers RemoveMembershipsResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
 	}
 
 	return response, nil
@@ -5830,6 +6284,19 @@ func ParseFindMembershipsResponse(rsp *http.Response) (*FindMembershipsResponse,
 
 	}
 
+	switch {
+	case rsp.StatusCode == 429:
+		var headers FindMembershipsResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
+	}
+
 	return response, nil
 }
 
@@ -5854,6 +6321,19 @@ func ParseAddMembershipsResponse(rsp *http.Response) (*AddMembershipsResponse, e
 		}
 		response.JSON200 = &dest
 
+	}
+
+	switch {
+	case rsp.StatusCode == 429:
+		var headers AddMembershipsResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
 	}
 
 	return response, nil
@@ -7379,6 +7859,48 @@ func (response RemoveNoGroups403TextResponse) VisitRemoveNoGroupsResponse(w http
 	return err
 }
 
+type RemoveNoGroups429TextHTMLResponse struct{ ThrottledTextHTMLResponse }
+
+func (response RemoveNoGroups429TextHTMLResponse) VisitRemoveNoGroupsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/html")
+	if response.ContentLength != 0 {
+		w.Header().Set("Content-Length", fmt.Sprint(response.ContentLength))
+	}
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	if closer, ok := response.Body.(io.ReadCloser); ok {
+		defer closer.Close()
+	}
+	_, err := io.Copy(w, response.Body)
+	return err
+}
+
+type RemoveNoGroups429TextResponse struct{ ThrottledTextResponse }
+
+func (response RemoveNoGroups429TextResponse) VisitRemoveNoGroupsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/plain")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	_, err := w.Write([]byte(fmt.Sprint(response.Body)))
+	return err
+}
+
 type RemoveNoGroups500TextHTMLResponse struct{ InternalErrorTextHTMLResponse }
 
 func (response RemoveNoGroups500TextHTMLResponse) VisitRemoveNoGroupsResponse(w http.ResponseWriter) error {
@@ -7512,6 +8034,48 @@ func (response ListGroups403TextResponse) VisitListGroupsResponse(w http.Respons
 	return err
 }
 
+type ListGroups429TextHTMLResponse struct{ ThrottledTextHTMLResponse }
+
+func (response ListGroups429TextHTMLResponse) VisitListGroupsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/html")
+	if response.ContentLength != 0 {
+		w.Header().Set("Content-Length", fmt.Sprint(response.ContentLength))
+	}
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	if closer, ok := response.Body.(io.ReadCloser); ok {
+		defer closer.Close()
+	}
+	_, err := io.Copy(w, response.Body)
+	return err
+}
+
+type ListGroups429TextResponse struct{ ThrottledTextResponse }
+
+func (response ListGroups429TextResponse) VisitListGroupsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/plain")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	_, err := w.Write([]byte(fmt.Sprint(response.Body)))
+	return err
+}
+
 type ListGroups500TextHTMLResponse struct{ InternalErrorTextHTMLResponse }
 
 func (response ListGroups500TextHTMLResponse) VisitListGroupsResponse(w http.ResponseWriter) error {
@@ -7642,6 +8206,48 @@ func (response AddNoGroups403TextResponse) VisitAddNoGroupsResponse(w http.Respo
 	w.WriteHeader(403)
 
 	_, err := w.Write([]byte(fmt.Sprint(response)))
+	return err
+}
+
+type AddNoGroups429TextHTMLResponse struct{ ThrottledTextHTMLResponse }
+
+func (response AddNoGroups429TextHTMLResponse) VisitAddNoGroupsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/html")
+	if response.ContentLength != 0 {
+		w.Header().Set("Content-Length", fmt.Sprint(response.ContentLength))
+	}
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	if closer, ok := response.Body.(io.ReadCloser); ok {
+		defer closer.Close()
+	}
+	_, err := io.Copy(w, response.Body)
+	return err
+}
+
+type AddNoGroups429TextResponse struct{ ThrottledTextResponse }
+
+func (response AddNoGroups429TextResponse) VisitAddNoGroupsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/plain")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	_, err := w.Write([]byte(fmt.Sprint(response.Body)))
 	return err
 }
 
@@ -7825,6 +8431,48 @@ func (response RemoveNoParents404TextResponse) VisitRemoveNoParentsResponse(w ht
 	w.WriteHeader(404)
 
 	_, err := w.Write([]byte(fmt.Sprint(response)))
+	return err
+}
+
+type RemoveNoParents429TextHTMLResponse struct{ ThrottledTextHTMLResponse }
+
+func (response RemoveNoParents429TextHTMLResponse) VisitRemoveNoParentsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/html")
+	if response.ContentLength != 0 {
+		w.Header().Set("Content-Length", fmt.Sprint(response.ContentLength))
+	}
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	if closer, ok := response.Body.(io.ReadCloser); ok {
+		defer closer.Close()
+	}
+	_, err := io.Copy(w, response.Body)
+	return err
+}
+
+type RemoveNoParents429TextResponse struct{ ThrottledTextResponse }
+
+func (response RemoveNoParents429TextResponse) VisitRemoveNoParentsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/plain")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	_, err := w.Write([]byte(fmt.Sprint(response.Body)))
 	return err
 }
 
@@ -8018,6 +8666,48 @@ func (response ListParents404TextResponse) VisitListParentsResponse(w http.Respo
 	return err
 }
 
+type ListParents429TextHTMLResponse struct{ ThrottledTextHTMLResponse }
+
+func (response ListParents429TextHTMLResponse) VisitListParentsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/html")
+	if response.ContentLength != 0 {
+		w.Header().Set("Content-Length", fmt.Sprint(response.ContentLength))
+	}
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	if closer, ok := response.Body.(io.ReadCloser); ok {
+		defer closer.Close()
+	}
+	_, err := io.Copy(w, response.Body)
+	return err
+}
+
+type ListParents429TextResponse struct{ ThrottledTextResponse }
+
+func (response ListParents429TextResponse) VisitListParentsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/plain")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	_, err := w.Write([]byte(fmt.Sprint(response.Body)))
+	return err
+}
+
 type ListParents500TextHTMLResponse struct{ InternalErrorTextHTMLResponse }
 
 func (response ListParents500TextHTMLResponse) VisitListParentsResponse(w http.ResponseWriter) error {
@@ -8205,6 +8895,48 @@ func (response AddNoParents404TextResponse) VisitAddNoParentsResponse(w http.Res
 	w.WriteHeader(404)
 
 	_, err := w.Write([]byte(fmt.Sprint(response)))
+	return err
+}
+
+type AddNoParents429TextHTMLResponse struct{ ThrottledTextHTMLResponse }
+
+func (response AddNoParents429TextHTMLResponse) VisitAddNoParentsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/html")
+	if response.ContentLength != 0 {
+		w.Header().Set("Content-Length", fmt.Sprint(response.ContentLength))
+	}
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	if closer, ok := response.Body.(io.ReadCloser); ok {
+		defer closer.Close()
+	}
+	_, err := io.Copy(w, response.Body)
+	return err
+}
+
+type AddNoParents429TextResponse struct{ ThrottledTextResponse }
+
+func (response AddNoParents429TextResponse) VisitAddNoParentsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/plain")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	_, err := w.Write([]byte(fmt.Sprint(response.Body)))
 	return err
 }
 
@@ -8420,6 +9152,48 @@ func (response RemoveParents409TextResponse) VisitRemoveParentsResponse(w http.R
 	return err
 }
 
+type RemoveParents429TextHTMLResponse struct{ ThrottledTextHTMLResponse }
+
+func (response RemoveParents429TextHTMLResponse) VisitRemoveParentsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/html")
+	if response.ContentLength != 0 {
+		w.Header().Set("Content-Length", fmt.Sprint(response.ContentLength))
+	}
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	if closer, ok := response.Body.(io.ReadCloser); ok {
+		defer closer.Close()
+	}
+	_, err := io.Copy(w, response.Body)
+	return err
+}
+
+type RemoveParents429TextResponse struct{ ThrottledTextResponse }
+
+func (response RemoveParents429TextResponse) VisitRemoveParentsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/plain")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	_, err := w.Write([]byte(fmt.Sprint(response.Body)))
+	return err
+}
+
 type RemoveParents500TextHTMLResponse struct{ InternalErrorTextHTMLResponse }
 
 func (response RemoveParents500TextHTMLResponse) VisitRemoveParentsResponse(w http.ResponseWriter) error {
@@ -8611,6 +9385,48 @@ func (response FindParents404TextResponse) VisitFindParentsResponse(w http.Respo
 	return err
 }
 
+type FindParents429TextHTMLResponse struct{ ThrottledTextHTMLResponse }
+
+func (response FindParents429TextHTMLResponse) VisitFindParentsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/html")
+	if response.ContentLength != 0 {
+		w.Header().Set("Content-Length", fmt.Sprint(response.ContentLength))
+	}
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	if closer, ok := response.Body.(io.ReadCloser); ok {
+		defer closer.Close()
+	}
+	_, err := io.Copy(w, response.Body)
+	return err
+}
+
+type FindParents429TextResponse struct{ ThrottledTextResponse }
+
+func (response FindParents429TextResponse) VisitFindParentsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/plain")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	_, err := w.Write([]byte(fmt.Sprint(response.Body)))
+	return err
+}
+
 type FindParents500TextHTMLResponse struct{ InternalErrorTextHTMLResponse }
 
 func (response FindParents500TextHTMLResponse) VisitFindParentsResponse(w http.ResponseWriter) error {
@@ -8799,6 +9615,48 @@ func (response AddParents404TextResponse) VisitAddParentsResponse(w http.Respons
 	w.WriteHeader(404)
 
 	_, err := w.Write([]byte(fmt.Sprint(response)))
+	return err
+}
+
+type AddParents429TextHTMLResponse struct{ ThrottledTextHTMLResponse }
+
+func (response AddParents429TextHTMLResponse) VisitAddParentsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/html")
+	if response.ContentLength != 0 {
+		w.Header().Set("Content-Length", fmt.Sprint(response.ContentLength))
+	}
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	if closer, ok := response.Body.(io.ReadCloser); ok {
+		defer closer.Close()
+	}
+	_, err := io.Copy(w, response.Body)
+	return err
+}
+
+type AddParents429TextResponse struct{ ThrottledTextResponse }
+
+func (response AddParents429TextResponse) VisitAddParentsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/plain")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	_, err := w.Write([]byte(fmt.Sprint(response.Body)))
 	return err
 }
 
@@ -9013,6 +9871,48 @@ func (response RemoveGroups409TextResponse) VisitRemoveGroupsResponse(w http.Res
 	return err
 }
 
+type RemoveGroups429TextHTMLResponse struct{ ThrottledTextHTMLResponse }
+
+func (response RemoveGroups429TextHTMLResponse) VisitRemoveGroupsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/html")
+	if response.ContentLength != 0 {
+		w.Header().Set("Content-Length", fmt.Sprint(response.ContentLength))
+	}
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	if closer, ok := response.Body.(io.ReadCloser); ok {
+		defer closer.Close()
+	}
+	_, err := io.Copy(w, response.Body)
+	return err
+}
+
+type RemoveGroups429TextResponse struct{ ThrottledTextResponse }
+
+func (response RemoveGroups429TextResponse) VisitRemoveGroupsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/plain")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	_, err := w.Write([]byte(fmt.Sprint(response.Body)))
+	return err
+}
+
 type RemoveGroups500TextHTMLResponse struct{ InternalErrorTextHTMLResponse }
 
 func (response RemoveGroups500TextHTMLResponse) VisitRemoveGroupsResponse(w http.ResponseWriter) error {
@@ -9203,6 +10103,48 @@ func (response FindGroups404TextResponse) VisitFindGroupsResponse(w http.Respons
 	return err
 }
 
+type FindGroups429TextHTMLResponse struct{ ThrottledTextHTMLResponse }
+
+func (response FindGroups429TextHTMLResponse) VisitFindGroupsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/html")
+	if response.ContentLength != 0 {
+		w.Header().Set("Content-Length", fmt.Sprint(response.ContentLength))
+	}
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	if closer, ok := response.Body.(io.ReadCloser); ok {
+		defer closer.Close()
+	}
+	_, err := io.Copy(w, response.Body)
+	return err
+}
+
+type FindGroups429TextResponse struct{ ThrottledTextResponse }
+
+func (response FindGroups429TextResponse) VisitFindGroupsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/plain")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	_, err := w.Write([]byte(fmt.Sprint(response.Body)))
+	return err
+}
+
 type FindGroups500TextHTMLResponse struct{ InternalErrorTextHTMLResponse }
 
 func (response FindGroups500TextHTMLResponse) VisitFindGroupsResponse(w http.ResponseWriter) error {
@@ -9390,6 +10332,48 @@ func (response AddGroups409TextResponse) VisitAddGroupsResponse(w http.ResponseW
 	w.WriteHeader(409)
 
 	_, err := w.Write([]byte(fmt.Sprint(response)))
+	return err
+}
+
+type AddGroups429TextHTMLResponse struct{ ThrottledTextHTMLResponse }
+
+func (response AddGroups429TextHTMLResponse) VisitAddGroupsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/html")
+	if response.ContentLength != 0 {
+		w.Header().Set("Content-Length", fmt.Sprint(response.ContentLength))
+	}
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	if closer, ok := response.Body.(io.ReadCloser); ok {
+		defer closer.Close()
+	}
+	_, err := io.Copy(w, response.Body)
+	return err
+}
+
+type AddGroups429TextResponse struct{ ThrottledTextResponse }
+
+func (response AddGroups429TextResponse) VisitAddGroupsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/plain")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	_, err := w.Write([]byte(fmt.Sprint(response.Body)))
 	return err
 }
 
@@ -12103,6 +13087,48 @@ func (response RemoveNoUsers403TextResponse) VisitRemoveNoUsersResponse(w http.R
 	return err
 }
 
+type RemoveNoUsers429TextHTMLResponse struct{ ThrottledTextHTMLResponse }
+
+func (response RemoveNoUsers429TextHTMLResponse) VisitRemoveNoUsersResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/html")
+	if response.ContentLength != 0 {
+		w.Header().Set("Content-Length", fmt.Sprint(response.ContentLength))
+	}
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	if closer, ok := response.Body.(io.ReadCloser); ok {
+		defer closer.Close()
+	}
+	_, err := io.Copy(w, response.Body)
+	return err
+}
+
+type RemoveNoUsers429TextResponse struct{ ThrottledTextResponse }
+
+func (response RemoveNoUsers429TextResponse) VisitRemoveNoUsersResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/plain")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	_, err := w.Write([]byte(fmt.Sprint(response.Body)))
+	return err
+}
+
 type RemoveNoUsers500TextHTMLResponse struct{ InternalErrorTextHTMLResponse }
 
 func (response RemoveNoUsers500TextHTMLResponse) VisitRemoveNoUsersResponse(w http.ResponseWriter) error {
@@ -12236,6 +13262,48 @@ func (response ListUsers403TextResponse) VisitListUsersResponse(w http.ResponseW
 	return err
 }
 
+type ListUsers429TextHTMLResponse struct{ ThrottledTextHTMLResponse }
+
+func (response ListUsers429TextHTMLResponse) VisitListUsersResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/html")
+	if response.ContentLength != 0 {
+		w.Header().Set("Content-Length", fmt.Sprint(response.ContentLength))
+	}
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	if closer, ok := response.Body.(io.ReadCloser); ok {
+		defer closer.Close()
+	}
+	_, err := io.Copy(w, response.Body)
+	return err
+}
+
+type ListUsers429TextResponse struct{ ThrottledTextResponse }
+
+func (response ListUsers429TextResponse) VisitListUsersResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/plain")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	_, err := w.Write([]byte(fmt.Sprint(response.Body)))
+	return err
+}
+
 type ListUsers500TextHTMLResponse struct{ InternalErrorTextHTMLResponse }
 
 func (response ListUsers500TextHTMLResponse) VisitListUsersResponse(w http.ResponseWriter) error {
@@ -12366,6 +13434,48 @@ func (response AddNoUsers403TextResponse) VisitAddNoUsersResponse(w http.Respons
 	w.WriteHeader(403)
 
 	_, err := w.Write([]byte(fmt.Sprint(response)))
+	return err
+}
+
+type AddNoUsers429TextHTMLResponse struct{ ThrottledTextHTMLResponse }
+
+func (response AddNoUsers429TextHTMLResponse) VisitAddNoUsersResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/html")
+	if response.ContentLength != 0 {
+		w.Header().Set("Content-Length", fmt.Sprint(response.ContentLength))
+	}
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	if closer, ok := response.Body.(io.ReadCloser); ok {
+		defer closer.Close()
+	}
+	_, err := io.Copy(w, response.Body)
+	return err
+}
+
+type AddNoUsers429TextResponse struct{ ThrottledTextResponse }
+
+func (response AddNoUsers429TextResponse) VisitAddNoUsersResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/plain")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	_, err := w.Write([]byte(fmt.Sprint(response.Body)))
 	return err
 }
 
@@ -12580,6 +13690,48 @@ func (response RemoveUsers409TextResponse) VisitRemoveUsersResponse(w http.Respo
 	return err
 }
 
+type RemoveUsers429TextHTMLResponse struct{ ThrottledTextHTMLResponse }
+
+func (response RemoveUsers429TextHTMLResponse) VisitRemoveUsersResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/html")
+	if response.ContentLength != 0 {
+		w.Header().Set("Content-Length", fmt.Sprint(response.ContentLength))
+	}
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	if closer, ok := response.Body.(io.ReadCloser); ok {
+		defer closer.Close()
+	}
+	_, err := io.Copy(w, response.Body)
+	return err
+}
+
+type RemoveUsers429TextResponse struct{ ThrottledTextResponse }
+
+func (response RemoveUsers429TextResponse) VisitRemoveUsersResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/plain")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	_, err := w.Write([]byte(fmt.Sprint(response.Body)))
+	return err
+}
+
 type RemoveUsers500TextHTMLResponse struct{ InternalErrorTextHTMLResponse }
 
 func (response RemoveUsers500TextHTMLResponse) VisitRemoveUsersResponse(w http.ResponseWriter) error {
@@ -12767,6 +13919,48 @@ func (response FindUsers404TextResponse) VisitFindUsersResponse(w http.ResponseW
 	w.WriteHeader(404)
 
 	_, err := w.Write([]byte(fmt.Sprint(response)))
+	return err
+}
+
+type FindUsers429TextHTMLResponse struct{ ThrottledTextHTMLResponse }
+
+func (response FindUsers429TextHTMLResponse) VisitFindUsersResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/html")
+	if response.ContentLength != 0 {
+		w.Header().Set("Content-Length", fmt.Sprint(response.ContentLength))
+	}
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	if closer, ok := response.Body.(io.ReadCloser); ok {
+		defer closer.Close()
+	}
+	_, err := io.Copy(w, response.Body)
+	return err
+}
+
+type FindUsers429TextResponse struct{ ThrottledTextResponse }
+
+func (response FindUsers429TextResponse) VisitFindUsersResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/plain")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	_, err := w.Write([]byte(fmt.Sprint(response.Body)))
 	return err
 }
 
@@ -12960,6 +14154,48 @@ func (response AddUsers409TextResponse) VisitAddUsersResponse(w http.ResponseWri
 	return err
 }
 
+type AddUsers429TextHTMLResponse struct{ ThrottledTextHTMLResponse }
+
+func (response AddUsers429TextHTMLResponse) VisitAddUsersResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/html")
+	if response.ContentLength != 0 {
+		w.Header().Set("Content-Length", fmt.Sprint(response.ContentLength))
+	}
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	if closer, ok := response.Body.(io.ReadCloser); ok {
+		defer closer.Close()
+	}
+	_, err := io.Copy(w, response.Body)
+	return err
+}
+
+type AddUsers429TextResponse struct{ ThrottledTextResponse }
+
+func (response AddUsers429TextResponse) VisitAddUsersResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/plain")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	_, err := w.Write([]byte(fmt.Sprint(response.Body)))
+	return err
+}
+
 type AddUsers500TextHTMLResponse struct{ InternalErrorTextHTMLResponse }
 
 func (response AddUsers500TextHTMLResponse) VisitAddUsersResponse(w http.ResponseWriter) error {
@@ -13140,6 +14376,48 @@ func (response RemoveNoMemberships404TextResponse) VisitRemoveNoMembershipsRespo
 	w.WriteHeader(404)
 
 	_, err := w.Write([]byte(fmt.Sprint(response)))
+	return err
+}
+
+type RemoveNoMemberships429TextHTMLResponse struct{ ThrottledTextHTMLResponse }
+
+func (response RemoveNoMemberships429TextHTMLResponse) VisitRemoveNoMembershipsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/html")
+	if response.ContentLength != 0 {
+		w.Header().Set("Content-Length", fmt.Sprint(response.ContentLength))
+	}
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	if closer, ok := response.Body.(io.ReadCloser); ok {
+		defer closer.Close()
+	}
+	_, err := io.Copy(w, response.Body)
+	return err
+}
+
+type RemoveNoMemberships429TextResponse struct{ ThrottledTextResponse }
+
+func (response RemoveNoMemberships429TextResponse) VisitRemoveNoMembershipsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/plain")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	_, err := w.Write([]byte(fmt.Sprint(response.Body)))
 	return err
 }
 
@@ -13333,6 +14611,48 @@ func (response ListMemberships404TextResponse) VisitListMembershipsResponse(w ht
 	return err
 }
 
+type ListMemberships429TextHTMLResponse struct{ ThrottledTextHTMLResponse }
+
+func (response ListMemberships429TextHTMLResponse) VisitListMembershipsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/html")
+	if response.ContentLength != 0 {
+		w.Header().Set("Content-Length", fmt.Sprint(response.ContentLength))
+	}
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	if closer, ok := response.Body.(io.ReadCloser); ok {
+		defer closer.Close()
+	}
+	_, err := io.Copy(w, response.Body)
+	return err
+}
+
+type ListMemberships429TextResponse struct{ ThrottledTextResponse }
+
+func (response ListMemberships429TextResponse) VisitListMembershipsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/plain")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	_, err := w.Write([]byte(fmt.Sprint(response.Body)))
+	return err
+}
+
 type ListMemberships500TextHTMLResponse struct{ InternalErrorTextHTMLResponse }
 
 func (response ListMemberships500TextHTMLResponse) VisitListMembershipsResponse(w http.ResponseWriter) error {
@@ -13520,6 +14840,48 @@ func (response AddNoMemberships404TextResponse) VisitAddNoMembershipsResponse(w 
 	w.WriteHeader(404)
 
 	_, err := w.Write([]byte(fmt.Sprint(response)))
+	return err
+}
+
+type AddNoMemberships429TextHTMLResponse struct{ ThrottledTextHTMLResponse }
+
+func (response AddNoMemberships429TextHTMLResponse) VisitAddNoMembershipsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/html")
+	if response.ContentLength != 0 {
+		w.Header().Set("Content-Length", fmt.Sprint(response.ContentLength))
+	}
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	if closer, ok := response.Body.(io.ReadCloser); ok {
+		defer closer.Close()
+	}
+	_, err := io.Copy(w, response.Body)
+	return err
+}
+
+type AddNoMemberships429TextResponse struct{ ThrottledTextResponse }
+
+func (response AddNoMemberships429TextResponse) VisitAddNoMembershipsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/plain")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	_, err := w.Write([]byte(fmt.Sprint(response.Body)))
 	return err
 }
 
@@ -13735,6 +15097,48 @@ func (response RemoveMemberships409TextResponse) VisitRemoveMembershipsResponse(
 	return err
 }
 
+type RemoveMemberships429TextHTMLResponse struct{ ThrottledTextHTMLResponse }
+
+func (response RemoveMemberships429TextHTMLResponse) VisitRemoveMembershipsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/html")
+	if response.ContentLength != 0 {
+		w.Header().Set("Content-Length", fmt.Sprint(response.ContentLength))
+	}
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	if closer, ok := response.Body.(io.ReadCloser); ok {
+		defer closer.Close()
+	}
+	_, err := io.Copy(w, response.Body)
+	return err
+}
+
+type RemoveMemberships429TextResponse struct{ ThrottledTextResponse }
+
+func (response RemoveMemberships429TextResponse) VisitRemoveMembershipsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/plain")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	_, err := w.Write([]byte(fmt.Sprint(response.Body)))
+	return err
+}
+
 type RemoveMemberships500TextHTMLResponse struct{ InternalErrorTextHTMLResponse }
 
 func (response RemoveMemberships500TextHTMLResponse) VisitRemoveMembershipsResponse(w http.ResponseWriter) error {
@@ -13926,6 +15330,48 @@ func (response FindMemberships404TextResponse) VisitFindMembershipsResponse(w ht
 	return err
 }
 
+type FindMemberships429TextHTMLResponse struct{ ThrottledTextHTMLResponse }
+
+func (response FindMemberships429TextHTMLResponse) VisitFindMembershipsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/html")
+	if response.ContentLength != 0 {
+		w.Header().Set("Content-Length", fmt.Sprint(response.ContentLength))
+	}
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	if closer, ok := response.Body.(io.ReadCloser); ok {
+		defer closer.Close()
+	}
+	_, err := io.Copy(w, response.Body)
+	return err
+}
+
+type FindMemberships429TextResponse struct{ ThrottledTextResponse }
+
+func (response FindMemberships429TextResponse) VisitFindMembershipsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/plain")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	_, err := w.Write([]byte(fmt.Sprint(response.Body)))
+	return err
+}
+
 type FindMemberships500TextHTMLResponse struct{ InternalErrorTextHTMLResponse }
 
 func (response FindMemberships500TextHTMLResponse) VisitFindMembershipsResponse(w http.ResponseWriter) error {
@@ -14114,6 +15560,48 @@ func (response AddMemberships404TextResponse) VisitAddMembershipsResponse(w http
 	w.WriteHeader(404)
 
 	_, err := w.Write([]byte(fmt.Sprint(response)))
+	return err
+}
+
+type AddMemberships429TextHTMLResponse struct{ ThrottledTextHTMLResponse }
+
+func (response AddMemberships429TextHTMLResponse) VisitAddMembershipsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/html")
+	if response.ContentLength != 0 {
+		w.Header().Set("Content-Length", fmt.Sprint(response.ContentLength))
+	}
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	if closer, ok := response.Body.(io.ReadCloser); ok {
+		defer closer.Close()
+	}
+	_, err := io.Copy(w, response.Body)
+	return err
+}
+
+type AddMemberships429TextResponse struct{ ThrottledTextResponse }
+
+func (response AddMemberships429TextResponse) VisitAddMembershipsResponse(w http.ResponseWriter) error {
+
+	w.Header().Set("Content-Type", "text/plain")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+
+	_, err := w.Write([]byte(fmt.Sprint(response.Body)))
 	return err
 }
 

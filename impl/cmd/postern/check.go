@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/postern-id/postern/impl"
+	"github.com/postern-id/postern/impl/internal/client"
 	"github.com/postern-id/postern/impl/internal/core"
 	"github.com/postern-id/postern/impl/internal/upstream"
 )
@@ -86,6 +87,7 @@ func checkAll(ctx context.Context) (findings []finding) {
 			findings = append(findings, database)
 			findings = append(findings, checkCertificates(ctx, c)...)
 			findings = append(findings, checkMail(ctx, c))
+			findings = append(findings, checkSecrets(ctx, c)...)
 			findings = append(findings, checkProviders(ctx, c)...)
 			findings = append(findings, checkServer(ctx, c.Settings))
 			return nil
@@ -134,6 +136,18 @@ func checkMail(ctx context.Context, c *core.Core) finding {
 		"Check the host, port and password in POSTERN_SMTP_URL. A private CA goes in POSTERN_SMTP_CA_FILE.")
 }
 
+func checkSecrets(ctx context.Context, c *core.Core) (findings []finding) {
+	weak, err := c.Clients.WithShortSecrets(ctx, client.PageSize)
+	if err != nil {
+		return []finding{judge("client secrets", err, "", "")}
+	}
+	for _, listed := range weak {
+		detail := fmt.Sprintf("The secret of %q has fewer than %d characters, and could be guessed.", listed.ID, client.MinSecret)
+		findings = append(findings, finding{"client secret", warned, detail, "Give it a new one on its page in the console."})
+	}
+	return findings
+}
+
 func checkProviders(ctx context.Context, c *core.Core) (findings []finding) {
 	advice := map[upstream.Protocol]string{
 		upstream.OIDC: "Check that OIDC_ISSUER_URI is exactly the provider's issuer, and that this machine can reach it.",
@@ -153,16 +167,16 @@ func checkServer(ctx context.Context, s *impl.Settings) finding {
 }
 
 func askIfReady(ctx context.Context, s *impl.Settings) error {
-	base, client, err := listenerClient(s)
+	base, own, err := listenerClient(s)
 	if err != nil {
 		return err
 	}
-	client.Timeout = 10 * time.Second
+	own.Timeout = 10 * time.Second
 	request, err := http.NewRequestWithContext(ctx, http.MethodGet, base+"/readyz", nil)
 	if err != nil {
 		return err
 	}
-	if err := done(client.Do(request)); err != nil {
+	if err := done(own.Do(request)); err != nil {
 		return fmt.Errorf("/readyz: %w", err)
 	}
 	return nil

@@ -42,11 +42,13 @@ func (identityList) Run(ctx context.Context, a *apis) error {
 
 // shownIdentity leaves out the password's hash, which the API sends.
 type shownIdentity struct {
-	ID     string   `json:"id"`
-	Name   string   `json:"name"`
-	Email  string   `json:"email"`
-	TOTP   bool     `json:"totp"`
-	Groups []string `json:"groups"`
+	ID    string `json:"id"`
+	Name  string `json:"name"`
+	Email string `json:"email"`
+	// RecoveryEmail is set if mailed codes go elsewhere than to Email.
+	RecoveryEmail *string  `json:"recovery_email,omitempty"`
+	TOTP          bool     `json:"totp"`
+	Groups        []string `json:"groups"`
 	// Password is one that the command has just made up.
 	Password string `json:"password,omitempty"`
 }
@@ -57,7 +59,7 @@ func (a *apis) showIdentity(ctx context.Context, id, madeUp string) error {
 		return err
 	}
 	groups, err := read[[]string](a.session.ListMemberships(ctx, id))
-	return a.show(shownIdentity{found.ID, found.Name, found.Email, found.TOTPRequired, groups, madeUp}, err)
+	return a.show(shownIdentity{found.ID, found.Name, found.Email, found.RecoveryEmail, found.TOTPRequired, groups, madeUp}, err)
 }
 
 type identityShow struct{ byID }

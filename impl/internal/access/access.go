@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/postern-id/postern/db"
 )
 
 // Scheme is the kind of credential that a caller showed. The values are the
@@ -56,6 +58,8 @@ type Caller struct {
 	Rights Rights
 	// Admin is a member of admins who came with a cookie, or the Operator. They hold everything.
 	Admin bool
+	// Stands fails once the credential has ended, or has lost a right that it showed.
+	Stands db.Precondition
 }
 
 // Holds reports whether the caller has a scope.
@@ -69,6 +73,9 @@ func (c Caller) May(action Action, namespace string) bool {
 // IsPerson reports whether the caller acts as one identity.
 func (c Caller) IsPerson() bool { return c.IdentityKey != "" }
 
+// ByCookie reports whether the caller is a person in their own browser, and not an application with their token.
+func (c Caller) ByCookie() bool { return c.Scheme == SessionCookie || c.Scheme == AdminCookie }
+
 // IsMachineScope reports whether a scope is one that no person's token may hold.
 func IsMachineScope(scope string) bool {
 	return strings.HasPrefix(scope, "onegini_api_") || scope == "idp.identities.post"
@@ -81,9 +88,10 @@ func IsAPIScope(scope string) bool {
 
 type callerKey struct{}
 
-// With returns a context that carries the caller.
+// With returns a context that carries the caller. Every write under it checks
+// in its own transaction that the caller's credential still stands.
 func With(ctx context.Context, caller Caller) context.Context {
-	return context.WithValue(ctx, callerKey{}, caller)
+	return db.WithPrecondition(context.WithValue(ctx, callerKey{}, caller), caller.Stands)
 }
 
 // AsOperator returns a context whose caller holds everything.

@@ -42,6 +42,11 @@ func (r Rights) Allow(action Action, namespace string) bool {
 	})
 }
 
+// Cover reports whether the rights allow all that another one does.
+func (r Rights) Cover(other Right) bool {
+	return !slices.ContainsFunc(other.Actions, func(action Action) bool { return !r.Allow(action, other.Namespace) })
+}
+
 // CheckNamespace says, in words that follow a field's name, what is wrong with
 // the name of a namespace. All passes.
 func CheckNamespace(name string) error {

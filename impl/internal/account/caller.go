@@ -7,6 +7,7 @@ import (
 
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl/internal/access"
+	"github.com/postern-id/postern/impl/internal/fault"
 )
 
 // described is what applications are told about a person.
@@ -24,7 +25,7 @@ type described struct {
 }
 
 // Applications trust the address that they are given, so an unverified one is left out.
-var describedColumns = `i.key, i.id, i.name, CASE WHEN email = verified_email THEN email ELSE '' END AS email, ` + heldBy("i.key") + ` AS held_groups`
+var describedColumns = `i.key, i.id, i.name, verified_email AS email, ` + heldBy("i.key") + ` AS held_groups`
 
 var signedInQuery = `
 	SELECT ` + describedColumns + `, s.key AS session_key, authenticated_at, expires_at, cookie_hash AS matched
@@ -38,9 +39,9 @@ func (d described) fill(caller *access.Caller) {
 // SignedIn returns the person behind the visitor's cookie, or an anonymous
 // caller. It is one query and no write, however deep their groups nest.
 func (s *Store) SignedIn(ctx context.Context) (access.Caller, error) {
-	hash := s.Sessions.CookieHash(ctx)
+	hash, err := s.Sessions.CookieHash(ctx)
 	if hash == nil {
-		return access.Caller{}, nil
+		return access.Caller{}, err
 	}
 	found, err := db.GetGrouped[described](ctx, s.DB, signedInQuery, hash)
 	if errors.Is(err, db.ErrNoRows) || err == nil && !found.Until.After(s.Now()) {
@@ -49,9 +50,37 @@ func (s *Store) SignedIn(ctx context.Context) (access.Caller, error) {
 	if err != nil {
 		return access.Caller{}, err
 	}
-	caller := access.Caller{Scheme: access.SessionCookie, SessionKey: found.SessionKey, Since: found.Since.Time, Until: found.Until.Time, Admin: IsAdmin(found.Groups)}
+	if IsUpstreamName(found.ID) {
+		if admitted, err := s.Sessions.Admits(ctx, found.Key); !admitted {
+			return access.Caller{}, err
+		}
+	}
+	caller := access.Caller{
+		Scheme:     access.SessionCookie,
+		SessionKey: found.SessionKey,
+		Since:      found.Since.Time,
+		Until:      found.Until.Time,
+		Admin:      IsAdmin(found.Groups),
+		Stands:     s.Sessions.Stands(found.SessionKey),
+	}
+	if caller.Admin {
+		caller.Stands = stillAdmin(found.Key, caller.Stands)
+	}
 	found.fill(&caller)
 	return caller, nil
+}
+
+func stillAdmin(identityKey string, signedIn db.Precondition) db.Precondition {
+	return func(ctx context.Context, q db.Querier) error {
+		if err := signedIn(ctx, q); err != nil {
+			return err
+		}
+		groups, err := heldGroups(ctx, q, identityKey)
+		if err == nil && !IsAdmin(groups) {
+			return fault.New(fault.Forbidden, "You are no longer a member of %s.", Admins)
+		}
+		return err
+	}
 }
 
 // Describe adds the name, address and groups to a person who came with a token. It never makes them an administrator.

@@ -20,23 +20,25 @@ type Verdict struct {
 // CheckPassword judges a password, for every way to sign in. An unknown id takes
 // as long as a wrong password and is throttled alike. It can fail with Throttled.
 func (s *Store) CheckPassword(ctx context.Context, id, plain string) (verdict Verdict, err error) {
-	if _, err := s.admit(ctx, s.DB, id, Guesses); err != nil {
+	if verdict.Identity, err = find(ctx, s.DB, id); err != nil && !fault.Is(err, fault.NotFound) {
 		return Verdict{}, err
 	}
-	if verdict.Identity, err = find(ctx, s.DB, id); err != nil && !fault.Is(err, fault.NotFound) {
+	counters := s.passwordCounters(ctx, id, verdict.Identity)
+	if err := s.Throttle.Check(ctx, counters...); err != nil {
 		return Verdict{}, err
 	}
 	if verdict.Right, err = s.Hasher.Verify(ctx, verdict.Identity.PasswordHash, plain); err != nil {
 		return Verdict{}, err
 	}
-	switch {
-	case !verdict.Right:
-		err = s.DB.Tx(ctx, func(tx *db.Tx) error { return s.countWrong(ctx, tx, id, verdict.Identity, "password") })
-	case verdict.Identity.HasTOTP():
-		// Half a sign-in clears nothing, or the password would buy endless guesses at the code.
-		_, err = s.admit(ctx, s.DB, id, Guesses)
-	default:
-		err = s.countRight(ctx, id)
+	if verdict.Right {
+		err = s.Throttle.Pass(ctx, counters...)
+	} else {
+		err = s.DB.Tx(ctx, func(tx *db.Tx) error {
+			if err := s.Throttle.Count(ctx, tx, counters...); err != nil {
+				return err
+			}
+			return s.recordFailure(ctx, tx, verdict.Identity, "password")
+		})
 	}
 	if err != nil {
 		return Verdict{}, err
@@ -55,7 +57,7 @@ func (s *Store) Confirm(ctx context.Context, id, plain string) error {
 }
 
 // SetPasswords gives identities new passwords, all or none, and ends their
-// other sessions. It can fail with Invalid, Forbidden or Conflict.
+// access, but for an owner's session or grant that asks. It can fail with Invalid, Forbidden or Conflict.
 func (s *Store) SetPasswords(ctx context.Context, ids, plains []string) (err error) {
 	hashes := make([]string, len(ids))
 	for i, plain := range plains {
@@ -64,7 +66,7 @@ func (s *Store) SetPasswords(ctx context.Context, ids, plains []string) (err err
 		}
 	}
 	return s.changeCredentials(ctx, ids, func(tx *db.Tx, i int, identity Identity) error {
-		return s.savePassword(ctx, tx, identity, hashes[i])
+		return s.changePassword(ctx, tx, identity, hashes[i])
 	})
 }
 
@@ -75,7 +77,7 @@ func (s *Store) RemovePasswords(ctx context.Context, ids []string) error {
 		if identity.PasswordHash == "" {
 			return fault.New(fault.NotFound, "%q has no password.", identity.ID)
 		}
-		return s.savePassword(ctx, tx, identity, "")
+		return s.changePassword(ctx, tx, identity, "")
 	})
 }
 
@@ -89,15 +91,15 @@ func (s *Store) HashPassword(ctx context.Context, plain string) (string, error) 
 
 func (s *Store) changeCredentials(ctx context.Context, ids []string, change func(*db.Tx, int, Identity) error) error {
 	return s.DB.Tx(ctx, func(tx *db.Tx) error {
-		for i, id := range ids {
-			identity, err := getHeld(ctx, tx, id)
-			if err != nil {
-				return err
-			}
+		identities, err := holdAll(ctx, tx, ids)
+		if err != nil {
+			return err
+		}
+		for i, identity := range identities {
 			if err := identity.CheckLocal(); err != nil {
 				return err
 			}
-			if err := checkProtected(ctx, tx, identity); err != nil {
+			if err := CheckProtected(ctx, tx, identity); err != nil {
 				return err
 			}
 			if err := change(tx, i, identity); err != nil {
@@ -108,34 +110,57 @@ func (s *Store) changeCredentials(ctx context.Context, ids []string, change func
 	})
 }
 
-func (s *Store) savePassword(ctx context.Context, tx *db.Tx, identity Identity, hash string) error {
-	if _, err := tx.Exec(ctx, `UPDATE identities SET password_hash = $2, epoch = epoch + 1 WHERE key = $1`, identity.Key, hash); err != nil {
+func (s *Store) changePassword(ctx context.Context, tx *db.Tx, identity Identity, hash string) error {
+	switch caller := access.From(ctx); {
+	case caller.IdentityKey != identity.Key:
+		return s.resetPassword(ctx, tx, identity, hash)
+	case caller.ByCookie():
+		return s.keepBrowser(ctx, tx, identity, hash, Spared{SessionKey: caller.SessionKey})
+	default:
+		_, err := s.savePassword(ctx, tx, identity, hash, Spared{GrantKey: caller.GrantKey})
 		return err
 	}
-	if err := s.Sessions.EndAll(ctx, tx, identity.Key, access.From(ctx).SessionKey); err != nil {
-		return err
-	}
-	if err := s.forgive(ctx, tx, identity.ID); err != nil {
-		return err
-	}
-	return s.record(ctx, tx, event.IdentityPasswordChanged, identity, "")
 }
 
-// Recover gives a held identity a new password, and ends all its sessions and tokens. TOTP stays on.
+// resetPassword spares nothing. An administrator's also reopens a second factor that guesses have closed.
+func (s *Store) resetPassword(ctx context.Context, tx *db.Tx, identity Identity, hash string) error {
+	if _, err := s.savePassword(ctx, tx, identity, hash, Spared{}); err != nil || !access.From(ctx).Holds(access.ScopeAdmin) {
+		return err
+	}
+	return s.forgiveSecondFactors(ctx, tx, identity)
+}
+
+// keepBrowser is savePassword by the owner, whose browser strangers then cannot lock out.
+func (s *Store) keepBrowser(ctx context.Context, tx *db.Tx, identity Identity, hash string, spared Spared) error {
+	identity, err := s.savePassword(ctx, tx, identity, hash, spared)
+	s.markBrowser(ctx, tx, identity)
+	return err
+}
+
+func (s *Store) savePassword(ctx context.Context, tx *db.Tx, identity Identity, hash string, spared Spared) (Identity, error) {
+	if _, err := tx.Exec(ctx, `UPDATE identities SET password_hash = $2 WHERE key = $1`, identity.Key, hash); err != nil {
+		return identity, err
+	}
+	identity, err := s.endAccess(ctx, tx, identity, spared)
+	if err != nil {
+		return identity, err
+	}
+	return identity, s.record(ctx, tx, event.IdentityPasswordChanged, identity, "")
+}
+
+// Recover gives a held identity a new password, and ends all its access. TOTP stays on, and so does its count.
 func (s *Store) Recover(ctx context.Context, tx *db.Tx, identity Identity, hash string) error {
-	if err := s.savePassword(ctx, tx, identity, hash); err != nil {
-		return err
-	}
-	return s.revoke(ctx, tx, identity)
+	return s.keepBrowser(ctx, tx, identity, hash, Spared{})
 }
 
-// Reset is Recover by an administrator. It can fail with Invalid, Forbidden or Conflict.
+// Reset is an administrator's SetPasswords. It ends all access, even if the
+// identity is their own. It can fail with Invalid, Forbidden or Conflict.
 func (s *Store) Reset(ctx context.Context, id, plain string) error {
 	hash, err := s.HashPassword(ctx, plain)
 	if err != nil {
 		return err
 	}
 	return s.changeCredentials(ctx, []string{id}, func(tx *db.Tx, _ int, identity Identity) error {
-		return s.Recover(ctx, tx, identity, hash)
+		return s.resetPassword(ctx, tx, identity, hash)
 	})
 }

@@ -2,164 +2,115 @@ package account
 
 import (
 	"context"
-	"errors"
-	"slices"
+	"fmt"
 	"time"
 
 	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/access"
 	"github.com/postern-id/postern/impl/internal/event"
-	"github.com/postern-id/postern/impl/internal/fault"
-	"github.com/postern-id/postern/impl/internal/vault"
+	"github.com/postern-id/postern/impl/internal/site"
+	"github.com/postern-id/postern/impl/internal/throttle"
 )
 
-// Limit is something that is counted for each id, whether or not an identity has it.
-type Limit string
+// offAt is where guessing ends for good (NIST SP 800-63B, section 5.2.2).
+const offAt = 100
 
-// The limits.
-const (
-	// Guesses are wrong passwords and TOTP codes in a row.
-	Guesses Limit = "guesses"
-	// WrongCodes are wrong mailed codes, across codes.
-	WrongCodes Limit = "wrong codes"
-	// Mails are codes that were sent.
-	Mails Limit = "mails"
-	// CodeRequests are codes that strangers asked for. They are counted for a network, whichever ids they name.
-	CodeRequests Limit = "code requests"
+var (
+	// strangersPasswords are counted for each id, whether or not an identity has it.
+	strangersPasswords = throttle.Limit{
+		Kind:    "guesses",
+		Allowed: 10,
+		What:    "wrong passwords in a row",
+		OffAt:   offAt,
+		Off: "wrong passwords in a row, signing in is off until the account is recovered or reset. " +
+			"A browser in which you have signed in before still works.",
+	}
+	// ownPasswords are counted for a session, or for a browser that has signed in before. No stranger adds to them.
+	ownPasswords = throttle.Limit{
+		Kind:    "own guesses",
+		Allowed: 10,
+		What:    "wrong passwords in a row",
+		OffAt:   offAt,
+		Off:     "wrong passwords in a row from this browser, it is turned away until the account is recovered or reset.",
+	}
+	// secondFactors outlast a recovery, or a mailbox would buy endless guesses at them.
+	secondFactors = throttle.Limit{
+		Kind:    "second factors",
+		Allowed: 10,
+		What:    "wrong codes in a row",
+		OffAt:   offAt,
+		Off:     "wrong codes in a row, two-step sign-in is closed until an administrator resets the account.",
+		Lasting: true,
+	}
+	wrongMailedCodes = throttle.Limit{
+		Kind:    "wrong codes",
+		Allowed: 10,
+		Period:  24 * time.Hour,
+		What:    "wrong codes a day",
+		OffAt:   offAt,
+		Off:     "wrong codes, mailed codes are off until the next sign-in or a reset.",
+	}
 )
 
-const (
-	freeGuesses   = 10
-	firstWait     = 5 * time.Second
-	longestWait   = 15 * time.Minute
-	wrongCodesDay = 10
-	mailsAnHour   = 5
-	// requestsAnHour leaves room for an office behind one address.
-	requestsAnHour = 1000
-	// lockAt is where guessing ends for good (NIST SP 800-63B, section 5.2.2).
-	lockAt = 100
-	// forgetAfter lets the counters of ids that were tried once go away.
-	forgetAfter = 30 * 24 * time.Hour
-
-	subjectLabel vault.Label = "counted id"
-)
-
-type counter struct {
-	Limit Limit `db:"kind"`
-	Total int   `db:"total"`
-	// Recent is the count in the period that ends at EndsAt. For Guesses, EndsAt ends the wait.
-	Recent int     `db:"recent"`
-	EndsAt db.Time `db:"ends_at"`
+// passwordCounters returns what a guess at a password counts against. The identity is zero if nobody has the id.
+func (s *Store) passwordCounters(ctx context.Context, id string, identity Identity) []throttle.Counter {
+	if caller := access.From(ctx); caller.ByCookie() && caller.IdentityKey == identity.Key {
+		return []throttle.Counter{ownPasswords.For(fmt.Sprint(caller.SessionKey, " ", identity.Epoch))}
+	}
+	if browser, known := s.knownBrowser(ctx, identity); known {
+		return []throttle.Counter{ownPasswords.For(browser)}
+	}
+	return s.withAddress(ctx, identity, strangersPasswords.For(Fold(id)))
 }
 
-func (c counter) check(now time.Time) error {
-	var refusal *fault.Error
-	wait := c.EndsAt.Sub(now)
-	switch {
-	case c.Limit == Guesses && c.Total >= lockAt:
-		refusal, wait = fault.New(fault.Throttled, "After %d wrong passwords or codes in a row, signing in is off until the account is recovered or reset.", lockAt), longestWait
-	case c.Limit == WrongCodes && c.Total >= lockAt:
-		refusal, wait = fault.New(fault.Throttled, "After %d wrong codes, mailed codes are off until the next sign-in or a reset.", lockAt), 24*time.Hour
-	case wait <= 0:
-		return nil
-	case c.Limit == Guesses:
-		refusal = fault.New(fault.Throttled, "The limit of %d wrong passwords or codes in a row is reached. Try again in %s.", freeGuesses, (wait + time.Second).Truncate(time.Second))
-	case c.Limit == WrongCodes && c.Recent >= wrongCodesDay:
-		refusal = fault.New(fault.Throttled, "The limit of %d wrong codes a day is reached.", wrongCodesDay)
-	case c.Limit == Mails && c.Recent >= mailsAnHour:
-		refusal = fault.New(fault.Throttled, "The limit of %d mails an hour is reached.", mailsAnHour)
-	case c.Limit == CodeRequests && c.Recent >= requestsAnHour:
-		refusal = fault.New(fault.Throttled, "The limit of %d codes an hour from one network address is reached.", requestsAnHour)
-	default:
-		return nil
-	}
-	refusal.RetryAfter = wait
-	return refusal
+// MailedCodeCounters returns what a guess at a mailed code counts against. The identity is zero if there is none.
+func (s *Store) MailedCodeCounters(ctx context.Context, id string, identity Identity) []throttle.Counter {
+	return s.withAddress(ctx, identity, wrongMailedCodes.For(MailSubject(ctx, id)))
 }
 
-// add counts one more, and returns when the counter may be forgotten, or zero for never.
-func (c *counter) add(now time.Time) (expires time.Time) {
-	c.Total++
-	hourly := c.Limit == Mails || c.Limit == CodeRequests
-	switch {
-	case c.Limit == Guesses && c.Total >= freeGuesses:
-		c.EndsAt.Time = now.Add(min(firstWait<<min(c.Total-freeGuesses, 10), longestWait))
-	case c.Limit == WrongCodes && !c.EndsAt.After(now):
-		c.Recent, c.EndsAt.Time = 0, now.Add(24*time.Hour)
-	case hourly && !c.EndsAt.After(now):
-		c.Recent, c.EndsAt.Time = 0, now.Add(time.Hour)
+// MailSubject is what mails and their codes are counted by. Someone who is
+// signed in is counted apart from the strangers who name their id.
+func MailSubject(ctx context.Context, id string) string {
+	if caller := access.From(ctx); caller.ByCookie() {
+		return caller.IdentityKey
 	}
-	c.Recent++
-	if hourly {
-		return c.EndsAt.Time
-	}
-	if c.Total >= lockAt {
-		return time.Time{}
-	}
-	return now.Add(forgetAfter)
+	return Fold(id)
 }
 
-// SubjectHash stands for an id in tables that also hold ids that nobody has.
-func (s *Store) SubjectHash(id string) []byte { return s.Vault.Hash(subjectLabel, Fold(id)) }
-
-// admit returns all of an id's counters, or Throttled if the given limit is reached.
-func (s *Store) admit(ctx context.Context, q db.Querier, id string, limit Limit) (counters []counter, err error) {
-	now := s.Now()
-	err = q.Select(ctx, &counters, `
-		SELECT kind, total, recent, ends_at FROM counters WHERE subject_hash = $1 AND (expires_at IS NULL OR expires_at > $2)`,
-		s.SubjectHash(id), now)
-	return counters, errors.Join(err, pick(counters, limit).check(now))
+// withAddress adds the counter of a stranger's network address. A machine that
+// relays people's guesses has one address for them all, and so is exempt.
+func (s *Store) withAddress(ctx context.Context, identity Identity, own throttle.Counter) []throttle.Counter {
+	visitor := site.VisitorOf(ctx)
+	_, known := s.knownBrowser(ctx, identity)
+	if s.GuessesPerAddress == 0 || visitor == nil || known || access.From(ctx).Scheme != access.Anonymous {
+		return []throttle.Counter{own}
+	}
+	perAddress := throttle.Limit{
+		Kind:    "address guesses",
+		Allowed: s.GuessesPerAddress,
+		Period:  time.Hour,
+		What:    "wrong guesses an hour from one network address",
+	}
+	return []throttle.Counter{own, perAddress.For(visitor.Network())}
 }
 
-func pick(counters []counter, limit Limit) counter {
-	if i := slices.IndexFunc(counters, func(c counter) bool { return c.Limit == limit }); i >= 0 {
-		return counters[i]
-	}
-	return counter{Limit: limit}
-}
-
-// Admit is Throttled if an id has reached a limit, and otherwise returns what
-// counts one more. Until the transaction ends, nothing else is admitted or counted for that id.
-func (s *Store) Admit(ctx context.Context, tx *db.Tx, id string, limit Limit) (count func() error, err error) {
-	if err := tx.Lock(ctx, "counters "+Fold(id)); err != nil {
-		return nil, err
-	}
-	counters, err := s.admit(ctx, tx, id, limit)
-	return func() error {
-		c := pick(counters, limit)
-		expires := c.add(s.Now())
-		_, err := tx.Exec(ctx, `
-			INSERT INTO counters (subject_hash, kind, total, recent, ends_at, expires_at) VALUES ($1, $2, $3, $4, $5, $6)
-			ON CONFLICT (subject_hash, kind) DO UPDATE SET total = $3, recent = $4, ends_at = $5, expires_at = $6`,
-			s.SubjectHash(id), limit, c.Total, c.Recent, c.EndsAt, expires)
-		return err
-	}, err
-}
-
-// A guess is admitted again after it has been judged. Of many at once, those
-// past the limit are then Throttled whether right or wrong, and so learn nothing.
-
-func (s *Store) countWrong(ctx context.Context, tx *db.Tx, id string, identity Identity, reason string) error {
-	count, err := s.Admit(ctx, tx, id, Guesses)
-	if err != nil {
-		return err
-	}
-	if err := count(); err != nil {
-		return err
-	}
-	// An id that nobody has stays out of the event: it may be a password in the wrong field.
+// recordFailure leaves out an id that nobody has: it may be a password in the wrong field.
+func (s *Store) recordFailure(ctx context.Context, tx *db.Tx, identity Identity, reason string) error {
 	return s.Events.Record(ctx, tx, event.LoginFailed, event.Facts{ID: identity.ID, Reason: reason})
 }
 
-func (s *Store) countRight(ctx context.Context, id string) error {
-	counters, err := s.admit(ctx, s.DB, id, Guesses)
-	if err != nil || pick(counters, Guesses).Total+pick(counters, WrongCodes).Total == 0 {
+// forgivePasswords forgets the wrong passwords and mailed codes that were tried on an identity.
+func (s *Store) forgivePasswords(ctx context.Context, tx *db.Tx, identity Identity) error {
+	if err := s.Throttle.Clear(ctx, tx, strangersPasswords.For(Fold(identity.ID))); err != nil {
 		return err
 	}
-	return s.DB.Tx(ctx, func(tx *db.Tx) error { return s.forgive(ctx, tx, id) })
+	return s.forgiveMailedCodes(ctx, tx, identity)
 }
 
-// forgive forgets an id's wrong passwords and codes.
-func (s *Store) forgive(ctx context.Context, tx *db.Tx, id string) error {
-	_, err := tx.Exec(ctx, `DELETE FROM counters WHERE subject_hash = $1 AND kind <> $2`, s.SubjectHash(id), Mails)
-	return err
+func (s *Store) forgiveMailedCodes(ctx context.Context, tx *db.Tx, identity Identity) error {
+	return s.Throttle.Clear(ctx, tx, wrongMailedCodes.For(Fold(identity.ID)), wrongMailedCodes.For(identity.Key))
+}
+
+func (s *Store) forgiveSecondFactors(ctx context.Context, tx *db.Tx, identity Identity) error {
+	return s.Throttle.Clear(ctx, tx, secondFactors.For(identity.Key))
 }

@@ -20,7 +20,7 @@ type Identity struct {
 	ID    string `db:"id"`
 	Name  string `db:"name"`
 	Email string `db:"email"`
-	// VerifiedEmail is the last address that was known to be theirs.
+	// VerifiedEmail is the last address that was known to be theirs. Mailed codes go there.
 	VerifiedEmail string `db:"verified_email"`
 	// PendingEmail is what they have entered themselves and not yet proved. No application is told of it.
 	PendingEmail string `db:"pending_email"`
@@ -54,6 +54,14 @@ func (i Identity) CheckLocal() error {
 
 // EmailVerified reports whether the current address is known to be theirs.
 func (i Identity) EmailVerified() bool { return i.Email != "" && i.Email == i.VerifiedEmail }
+
+// UnconfirmedEmail is the address that they have yet to prove, or "".
+func (i Identity) UnconfirmedEmail() string {
+	if i.PendingEmail == "" && i.Email != i.VerifiedEmail {
+		return i.Email
+	}
+	return i.PendingEmail
+}
 
 // Fold returns the form in which ids are compared: trimmed, and without case or
 // Unicode variants. The id of a person from a provider is that provider's, and stays exact.

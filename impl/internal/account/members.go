@@ -123,13 +123,20 @@ func (s *Store) EnsureIDs(ctx context.Context, ids []string) ([]string, error) {
 // Delete removes identities, all or none. It can fail with NotFound or Conflict.
 func (s *Store) Delete(ctx context.Context, ids []string) error {
 	return s.DB.Tx(ctx, func(tx *db.Tx) error {
-		_, err := each(ids, func(id string) (string, error) {
-			identity, err := getHeld(ctx, tx, id)
-			if err != nil {
-				return "", err
+		identities, err := holdAll(ctx, tx, ids)
+		if err != nil {
+			return err
+		}
+		removed := map[string]bool{}
+		for _, identity := range identities {
+			if removed[identity.Key] {
+				continue
 			}
-			return identity.ID, s.Remove(ctx, tx, identity)
-		})
-		return err
+			removed[identity.Key] = true
+			if err := s.Remove(ctx, tx, identity); err != nil {
+				return err
+			}
+		}
+		return nil
 	})
 }

@@ -3,6 +3,7 @@ package account
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 	"time"
 
@@ -10,8 +11,10 @@ import (
 	"github.com/postern-id/postern/impl/internal/access"
 	"github.com/postern-id/postern/impl/internal/event"
 	"github.com/postern-id/postern/impl/internal/fault"
+	"github.com/postern-id/postern/impl/internal/mail"
 	"github.com/postern-id/postern/impl/internal/password"
 	"github.com/postern-id/postern/impl/internal/session"
+	"github.com/postern-id/postern/impl/internal/throttle"
 	"github.com/postern-id/postern/impl/internal/vault"
 )
 
@@ -24,9 +27,12 @@ type Store struct {
 	Sessions *session.Store
 	Hasher   *password.Hasher
 	Now      func() time.Time
-	// OnRevoke runs when everything that was given to an identity must end: at a
-	// recovery, a reset or its deletion.
-	OnRevoke []func(ctx context.Context, tx *db.Tx, identity Identity) error
+	Throttle *throttle.Store
+	Outbox   *mail.Outbox
+	// GuessesPerAddress is how many wrong guesses one network address gets in an hour, or 0 for no limit.
+	GuessesPerAddress int
+	// Revokers run when an identity's access ends.
+	Revokers []Revoker
 }
 
 // Draft is an identity that is yet to be made. Only the ID is required.
@@ -108,7 +114,7 @@ func (s *Store) Insert(ctx context.Context, tx *db.Tx, identity Identity, groups
 			return err
 		}
 	}
-	if err := s.forgive(ctx, tx, identity.ID); err != nil {
+	if err := s.forgivePasswords(ctx, tx, identity); err != nil {
 		return err
 	}
 	return s.record(ctx, tx, event.IdentityCreated, identity, "")
@@ -147,7 +153,7 @@ func byKey(ctx context.Context, q db.Querier, key string) (identity Identity, er
 // Hold returns an identity as it is now, and keeps others from changing it
 // until the transaction ends. It can fail with NotFound.
 func Hold(ctx context.Context, tx *db.Tx, key string) (Identity, error) {
-	if err := tx.Lock(ctx, "identity "+key); err != nil {
+	if err := session.HoldOwner(ctx, tx, key); err != nil {
 		return Identity{}, err
 	}
 	return byKey(ctx, tx, key)
@@ -161,74 +167,49 @@ func getHeld(ctx context.Context, tx *db.Tx, id string) (Identity, error) {
 	return Hold(ctx, tx, identity.Key)
 }
 
-// Profile is a change of name or address. A nil field stays as it is.
-type Profile struct {
-	Name, Email *string
-}
-
-// Update changes a profile. A new address is unverified unless the caller
-// vouches for it. It can fail with Invalid or Forbidden.
-func (s *Store) Update(ctx context.Context, id string, profile Profile) (identity Identity, err error) {
-	err = s.DB.Tx(ctx, func(tx *db.Tx) error {
-		was, err := getHeld(ctx, tx, id)
-		if err != nil {
-			return err
+// holdAll is getHeld for several ids. It holds them in the order of their keys, so that no two calls wait for each other.
+func holdAll(ctx context.Context, tx *db.Tx, ids []string) (identities []Identity, err error) {
+	identities = make([]Identity, len(ids))
+	order := make([]*Identity, len(ids))
+	for i, id := range ids {
+		if identities[i], err = get(ctx, tx, id); err != nil {
+			return nil, err
 		}
-		identity = was
-		var problems fault.Problems
-		if profile.Name != nil {
-			identity.Name = *profile.Name
-			problems.Line("name", identity.Name)
-		}
-		if profile.Email != nil {
-			identity.Email = strings.TrimSpace(*profile.Email)
-			CheckEmail(&problems, "email", identity.Email)
-			if vouchesForAddresses(access.From(ctx)) {
-				identity.VerifiedEmail = identity.Email
-			}
-		}
-		sameAddress := identity.Email == was.Email && identity.VerifiedEmail == was.VerifiedEmail
-		if err := problems.Err(); err != nil || sameAddress && identity.Name == was.Name {
-			return err
-		}
-		if !sameAddress {
-			if err := checkProtected(ctx, tx, was); err != nil {
-				return err
-			}
-		}
-		return s.SaveProfile(ctx, tx, identity)
-	})
-	return identity, err
-}
-
-// SaveProfile writes the name and addresses of a held identity, with no checks.
-func (s *Store) SaveProfile(ctx context.Context, tx *db.Tx, identity Identity) error {
-	if _, err := tx.Exec(ctx, `UPDATE identities SET name = $2, email = $3, verified_email = $4 WHERE key = $1`,
-		identity.Key, identity.Name, identity.Email, identity.VerifiedEmail); err != nil {
-		return err
+		order[i] = &identities[i]
 	}
-	return s.record(ctx, tx, event.IdentityUpdated, identity, "profile")
+	slices.SortFunc(order, func(a, b *Identity) int { return strings.Compare(a.Key, b.Key) })
+	for _, identity := range order {
+		if *identity, err = Hold(ctx, tx, identity.Key); err != nil {
+			return nil, err
+		}
+	}
+	return identities, nil
 }
 
-// checkProtected keeps a trusted sign-in service from taking over an administrator.
-func checkProtected(ctx context.Context, q db.Querier, identity Identity) error {
+// CheckProtected is Forbidden if the identity is an administrator whom the caller
+// may not change. An application that could would have the console, even one with that person's token.
+func CheckProtected(ctx context.Context, q db.Querier, identity Identity) error {
 	caller := access.From(ctx)
-	if caller.IdentityKey == identity.Key || caller.Holds(access.ScopeAdmin) {
+	if caller.ByCookie() && caller.IdentityKey == identity.Key || caller.Holds(access.ScopeAdmin) {
 		return nil
 	}
 	groups, err := heldGroups(ctx, q, identity.Key)
 	if err == nil && IsAdmin(groups) {
-		return fault.New(fault.Forbidden, "Changing the credentials or address of a member of %s takes that person, another member, or %s.", Admins, access.ScopeAdmin)
+		return fault.New(fault.Forbidden,
+			"Changing or deleting a member of %s takes that person by cookie, another member, or %s.", Admins, access.ScopeAdmin)
 	}
 	return err
 }
 
 const retiredLabel vault.Label = "retired id"
 
-// Remove deletes an identity and all that hangs on it. It is a Conflict for the last administrator.
+// Remove deletes a held identity and all that hangs on it. It is a Conflict for the last administrator.
 func (s *Store) Remove(ctx context.Context, tx *db.Tx, identity Identity) error {
 	return keepAnAdmin(ctx, tx, func() error {
-		if err := s.revoke(ctx, tx, identity); err != nil {
+		if _, err := s.endAccess(ctx, tx, identity, Spared{}); err != nil {
+			return err
+		}
+		if err := s.forgiveSecondFactors(ctx, tx, identity); err != nil {
 			return err
 		}
 		if _, err := tx.Exec(ctx, `DELETE FROM identities WHERE key = $1`, identity.Key); err != nil {
@@ -245,20 +226,4 @@ func (s *Store) Remove(ctx context.Context, tx *db.Tx, identity Identity) error 
 func (s *Store) WasDeleted(ctx context.Context, q db.Querier, id string) (retired bool, err error) {
 	err = q.Get(ctx, &retired, `SELECT EXISTS (SELECT 1 FROM retired_ids WHERE hash = $1)`, s.Vault.Hash(retiredLabel, Fold(id)))
 	return retired, err
-}
-
-// revoke ends an identity's sessions and tokens, and forgets its failures.
-func (s *Store) revoke(ctx context.Context, tx *db.Tx, identity Identity) error {
-	if _, err := tx.Exec(ctx, `UPDATE identities SET revoked_at = $2 WHERE key = $1`, identity.Key, s.Now()); err != nil {
-		return err
-	}
-	if err := s.Sessions.EndAll(ctx, tx, identity.Key, ""); err != nil {
-		return err
-	}
-	for _, revoke := range s.OnRevoke {
-		if err := revoke(ctx, tx, identity); err != nil {
-			return err
-		}
-	}
-	return s.forgive(ctx, tx, identity.ID)
 }

@@ -125,6 +125,9 @@ func (s *Store) saveTOTP(ctx context.Context, tx *db.Tx, identity Identity, seal
 	if _, err := s.saveBackupCodes(ctx, tx, identity, 0); err != nil {
 		return err
 	}
+	if err := s.forgiveSecondFactors(ctx, tx, identity); err != nil { // They were guesses at another secret.
+		return err
+	}
 	return s.record(ctx, tx, event.IdentityUpdated, identity, change)
 }
 
@@ -141,7 +144,7 @@ func (s *Store) saveBackupCodes(ctx context.Context, tx *db.Tx, identity Identit
 }
 
 // CheckSecondFactor judges a TOTP code or a backup code, and spends a right one.
-// It shares its throttle with CheckPassword, and can fail with Throttled.
+// It can fail with Throttled.
 func (s *Store) CheckSecondFactor(ctx context.Context, identity Identity, code string) (right bool, err error) {
 	secret, err := s.TOTPSecret(identity)
 	if err != nil || secret == "" {
@@ -150,7 +153,8 @@ func (s *Store) CheckSecondFactor(ctx context.Context, identity Identity, code s
 	code = compact(code)
 	step, fits := s.matchStep(secret, code)
 	err = s.DB.Tx(ctx, func(tx *db.Tx) error {
-		if _, err := s.Admit(ctx, tx, identity.ID, Guesses); err != nil {
+		count, err := s.Throttle.Admit(ctx, tx, s.withAddress(ctx, identity, secondFactors.For(identity.Key))...)
+		if err != nil {
 			return err
 		}
 		var spent int64
@@ -163,11 +167,14 @@ func (s *Store) CheckSecondFactor(ctx context.Context, identity Identity, code s
 		case err != nil:
 			return err
 		case right:
-			return s.forgive(ctx, tx, identity.ID)
+			return s.forgiveSecondFactors(ctx, tx, identity)
 		case fits: // A code that was used is no guess.
-			return s.Events.Record(ctx, tx, event.LoginFailed, event.Facts{ID: identity.ID, Reason: "otp_replayed"})
+			return s.recordFailure(ctx, tx, identity, "otp_replayed")
 		}
-		return s.countWrong(ctx, tx, identity.ID, identity, "otp")
+		if err := count(); err != nil {
+			return err
+		}
+		return s.recordFailure(ctx, tx, identity, "otp")
 	})
 	return right && err == nil, err
 }

@@ -3,6 +3,7 @@ package account
 import (
 	"context"
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/postern-id/postern/db"
@@ -13,9 +14,11 @@ import (
 type Vouched struct {
 	// Issuer is a URI that no local name can begin with.
 	Issuer, Subject string
-	Name, Email     string
-	EmailVerified   bool
-	Groups          []string
+	// Provider names the provider in the settings.
+	Provider      string
+	Name, Email   string
+	EmailVerified bool
+	Groups        []string
 }
 
 // UpstreamName is what Postern calls a provider's person or group.
@@ -40,8 +43,8 @@ func (s *Store) Mirror(ctx context.Context, person Vouched) (identity Identity, 
 			err = s.Insert(ctx, tx, identity)
 		case err == nil:
 			was := identity
-			if identity = person.describe(was); identity.Name != was.Name || identity.Email != was.Email || identity.VerifiedEmail != was.VerifiedEmail {
-				err = s.SaveProfile(ctx, tx, identity)
+			if identity = person.describe(was); !identity.sameProfile(was) {
+				err = s.saveProfile(ctx, tx, identity)
 			}
 		}
 		if err != nil {
@@ -61,7 +64,7 @@ func (s *Store) SignOutUpstream(ctx context.Context, issuer, subject string) err
 	case err != nil:
 		return err
 	}
-	return s.DB.Tx(ctx, func(tx *db.Tx) error { return s.Sessions.EndAll(ctx, tx, identity.Key, "") })
+	return s.DB.Tx(ctx, func(tx *db.Tx) error { return s.Sessions.EndAll(ctx, tx, identity.Key) })
 }
 
 // isExactUpstreamName is false for a name that Fold would confuse with another.
@@ -79,7 +82,7 @@ func (v Vouched) describe(identity Identity) Identity {
 		CheckEmail(&problems, "email", email)
 		return len(problems) == 0
 	}
-	identity.Name, identity.Email, identity.VerifiedEmail = "", "", ""
+	identity.Name, identity.Email, identity.VerifiedEmail, identity.Provider = "", "", "", v.Provider
 	if usable(v.Name, "") {
 		identity.Name = v.Name
 	}
@@ -117,4 +120,16 @@ func mirrorGroups(ctx context.Context, tx *db.Tx, identityKey string, person Vou
 		}
 	}
 	return nil
+}
+
+// MirroredGroups returns those of a provider's groups, by its own names, that it last gave a person.
+func (s *Store) MirroredGroups(ctx context.Context, identity Identity, names []string) ([]string, error) {
+	var direct []string
+	err := s.DB.Select(ctx, &direct, `SELECT group_name FROM memberships WHERE identity_key = $1`, identity.Key)
+	return slices.DeleteFunc(slices.Clone(names), func(name string) bool {
+		return !slices.ContainsFunc(direct, func(group string) bool {
+			issuer, named := strings.CutSuffix(group, UpstreamName("", name))
+			return named && strings.HasPrefix(identity.ID, UpstreamName(issuer, ""))
+		})
+	}), err
 }

@@ -21,7 +21,7 @@ type localProfile struct {
 	Username string   `json:"preferred_username"`
 	Name     string   `json:"name"`
 	Groups   []string `json:"groups"`
-	// Email is left out unless it is verified: clients match their users by it.
+	// Email is only ever a verified address: clients match their users by it.
 	Email string `json:"email,omitempty"`
 }
 
@@ -64,16 +64,18 @@ func (s *Service) answerLocally(ctx context.Context, key string, signedIn *sessi
 	if err != nil {
 		return err
 	}
-	profile := localProfile{Subject: identity.ID, NameID: identity.ID, Username: identity.ID, Name: identity.Name}
+	profile := localProfile{Subject: identity.ID, NameID: identity.ID, Username: identity.ID, Name: identity.Name, Email: identity.VerifiedEmail}
 	if profile.Groups, err = s.Accounts.Groups(ctx, identity.Key); err != nil {
 		return err
-	}
-	if identity.EmailVerified() {
-		profile.Email = identity.Email
 	}
 	plain, err := json.Marshal(profile)
 	if err != nil {
 		return err
 	}
-	return s.DB.Tx(ctx, func(tx *db.Tx) error { return s.answer(ctx, tx, key, plain) })
+	return s.DB.Tx(ctx, func(tx *db.Tx) error {
+		if err := s.Logins.Sessions.Keep(ctx, tx, signedIn); err != nil {
+			return err
+		}
+		return s.answer(ctx, tx, key, plain)
+	})
 }

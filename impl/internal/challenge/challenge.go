@@ -162,3 +162,10 @@ func (s *Store) Spend(ctx context.Context, c Challenge, login string) (bool, err
 	spent, err := s.DB.Exec(ctx, `DELETE FROM challenges WHERE id = $1 AND login_hash = $2 AND verified`, c.ID, s.loginHash(login))
 	return spent == 1, err
 }
+
+// Revoke drops the challenges that callers have made for an identity and that still wait for
+// their code. The second step of a login ends by its epoch. It is an account.Revoker.
+func Revoke(ctx context.Context, tx *db.Tx, identity account.Identity, _ account.Spared) error {
+	_, err := tx.Exec(ctx, `DELETE FROM challenges WHERE identity_key = $1 AND login_hash IS NULL AND NOT verified`, identity.Key)
+	return err
+}

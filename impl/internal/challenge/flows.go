@@ -13,7 +13,7 @@ import (
 
 // toOwner is a ticket for the last verified address.
 func toOwner(p purpose, identity account.Identity) ticket {
-	return ticket{purpose: p, id: identity.ID, identityKey: identity.Key, address: identity.VerifiedEmail}
+	return ticket{purpose: p, id: identity.ID, identity: identity, address: identity.VerifiedEmail}
 }
 
 func (m *Mailed) sendToOwner(ctx context.Context, p purpose, identity account.Identity, page string) error {
@@ -21,13 +21,9 @@ func (m *Mailed) sendToOwner(ctx context.Context, p purpose, identity account.Id
 }
 
 func (m *Mailed) redeemAsOwner(ctx context.Context, p purpose, identity account.Identity, code string, then func(*db.Tx, account.Identity) error) (bool, error) {
-	return m.redeem(ctx, toOwner(p, identity), code, func(tx *db.Tx) error {
-		held, err := account.Hold(ctx, tx, identity.Key)
-		if err == nil && held.VerifiedEmail != identity.VerifiedEmail {
+	return m.redeem(ctx, toOwner(p, identity), code, func(tx *db.Tx, held account.Identity) error {
+		if held.VerifiedEmail != identity.VerifiedEmail {
 			return errStale
-		}
-		if err != nil {
-			return err
 		}
 		return then(tx, held)
 	})
@@ -85,9 +81,9 @@ func (m *Mailed) Recover(ctx context.Context, identity account.Identity, code, n
 	})
 }
 
-// StartDeletion mails a code for Delete. It is a Conflict without a verified address.
+// StartDeletion mails a code for Delete. It can fail with Forbidden, and is a Conflict without a verified address.
 func (m *Mailed) StartDeletion(ctx context.Context, identity account.Identity) error {
-	if err := checkReachable(identity); err != nil {
+	if err := cmp.Or(account.CheckProtected(ctx, m.DB, identity), checkReachable(identity)); err != nil {
 		return err
 	}
 	return m.sendToOwner(ctx, deletion, identity, m.DeleteURL)
@@ -101,25 +97,21 @@ func (m *Mailed) Delete(ctx context.Context, identity account.Identity, code str
 }
 
 func toNewAddress(identity account.Identity) ticket {
-	return ticket{purpose: verification, id: identity.ID, identityKey: identity.Key, address: identity.Email}
+	return ticket{purpose: verification, id: identity.ID, identity: identity, address: identity.UnconfirmedEmail()}
 }
 
-// StartVerification mails a code to a signed-in person's current address.
+// StartVerification mails a code to a signed-in person's unconfirmed address.
 func (m *Mailed) StartVerification(ctx context.Context, identity account.Identity) error {
 	return m.send(ctx, toNewAddress(identity), m.Base.URL("/account"))
 }
 
 // VerifyAddress marks a signed-in person's address as theirs if the code is right.
 func (m *Mailed) VerifyAddress(ctx context.Context, identity account.Identity, code string) (bool, error) {
-	return m.redeem(ctx, toNewAddress(identity), code, func(tx *db.Tx) error {
-		held, err := account.Hold(ctx, tx, identity.Key)
-		if err != nil {
-			return err
-		}
-		if held.VerifiedEmail = held.Email; held.Email != identity.Email {
+	return m.redeem(ctx, toNewAddress(identity), code, func(tx *db.Tx, held account.Identity) error {
+		if held.UnconfirmedEmail() != identity.UnconfirmedEmail() {
 			return errStale
 		}
-		return m.Accounts.SaveProfile(ctx, tx, held)
+		return m.Accounts.ConfirmAddress(ctx, tx, held)
 	})
 }
 
@@ -156,7 +148,7 @@ func (m *Mailed) Register(ctx context.Context, draft account.Draft, code string)
 		return false, err
 	}
 	identity.VerifiedEmail = identity.Email
-	return m.redeem(ctx, toNewcomer(identity.Email), code, func(tx *db.Tx) error {
+	return m.redeem(ctx, toNewcomer(identity.Email), code, func(tx *db.Tx, _ account.Identity) error {
 		if err := m.Accounts.Insert(ctx, tx, identity); err != nil {
 			return err
 		}

@@ -3,7 +3,6 @@ package client
 import (
 	"context"
 	"encoding/json"
-	"net/url"
 	"slices"
 	"time"
 
@@ -31,18 +30,6 @@ func refuse(format string, args ...any) error {
 	return fault.New(fault.Unauthenticated, format, args...)
 }
 
-// BySecret authenticates a client. It can fail with Unauthenticated.
-func (s *Store) BySecret(ctx context.Context, id, secret string) (*Client, error) {
-	c, err := s.Find(ctx, id)
-	if err != nil && !fault.Is(err, fault.NotFound) {
-		return nil, err
-	}
-	if err != nil || c.Method != Secret || !s.vault.Matches(secretLabel, c.Key+secret, c.secretHash) {
-		return nil, refuse("The client id or secret is wrong.")
-	}
-	return c, nil
-}
-
 // ByID admits a public client, which has nothing else to show. It can fail with Unauthenticated.
 func (s *Store) ByID(ctx context.Context, id string) (*Client, error) {
 	c, err := s.Find(ctx, id)
@@ -50,19 +37,6 @@ func (s *Store) ByID(ctx context.Context, id string) (*Client, error) {
 		return nil, refuse("The client is unknown, or must authenticate.")
 	}
 	return c, err
-}
-
-// ByBasic is BySecret for the pair in a Basic header. RFC 6749 has the pair
-// form-encoded, and curl sends it as it is, so both are tried.
-func (s *Store) ByBasic(ctx context.Context, id, secret string) (*Client, error) {
-	decodedID, badID := url.QueryUnescape(id)
-	decodedSecret, badSecret := url.QueryUnescape(secret)
-	if badID == nil && badSecret == nil && (decodedID != id || decodedSecret != secret) {
-		if c, err := s.BySecret(ctx, decodedID, decodedSecret); !fault.Is(err, fault.Unauthenticated) {
-			return c, err
-		}
-	}
-	return s.BySecret(ctx, id, secret)
 }
 
 // assertion holds the claims of RFC 7523. A json.Number also reads a time that

@@ -33,7 +33,7 @@ type Draft struct {
 // SetMethod changes the way to authenticate, and drops the credentials of the old one.
 func (d *Draft) SetMethod(method Method) {
 	if method != d.Method {
-		d.Method, d.secretHash, d.PublicKey, d.JWKSURI = method, nil, "", ""
+		d.Method, d.secretHash, d.ShortSecret, d.PublicKey, d.JWKSURI = method, nil, false, "", ""
 	}
 }
 

@@ -3,6 +3,7 @@
 package client
 
 import (
+	"cmp"
 	"net/url"
 	"slices"
 	"strings"
@@ -70,8 +71,12 @@ type Client struct {
 	AdditionalScopes []string
 	HookIDs          []string
 	Options
+	// ShortSecret says that the secret is short enough to be guessed. One from
+	// before this was recorded shows at its next use.
+	ShortSecret bool
 
 	secretHash []byte
+	tokenKey   string
 }
 
 // Options are stored as one JSON document: its keys are a released format.
@@ -109,6 +114,9 @@ type OIDC struct {
 	AdditionalPostLogoutURLs []string `json:"additional_post_logout_urls,omitempty"`
 }
 
+// TokenKey is what the tokens that the client gets for itself are bound to. It changes with its credentials.
+func (c *Client) TokenKey() string { return cmp.Or(c.tokenKey, c.Key) }
+
 // IsPublic reports whether the client has no credentials.
 func (c *Client) IsPublic() bool { return c.Method == PKCE || c.Method == Public }
 
@@ -127,11 +135,6 @@ func (c *Client) StillHas(scopes []string) []string {
 
 // Subject is the sub of the tokens that the client gets for itself.
 func (c *Client) Subject() string { return access.MachinePrefix + c.ID }
-
-// Caller is the client as a caller of Postern's APIs.
-func (c *Client) Caller(scheme access.Scheme, scopes []string) access.Caller {
-	return access.Caller{Scheme: scheme, Subject: c.Subject(), Scopes: scopes, Rights: c.Rights}
-}
 
 // Audiences is the aud of the client's access tokens.
 func (c *Client) Audiences() []string {

@@ -12,16 +12,14 @@ import (
 	"github.com/postern-id/postern/impl/internal/fault"
 	"github.com/postern-id/postern/impl/internal/hook"
 	"github.com/postern-id/postern/impl/internal/outbound"
+	"github.com/postern-id/postern/impl/internal/throttle"
 	"github.com/postern-id/postern/impl/internal/vault"
 )
 
 // PageSize is the number of clients or scopes on one page.
 const PageSize = 100
 
-const (
-	topic       db.Topic    = "clients"
-	secretLabel vault.Label = "client secret"
-)
+const topic db.Topic = "clients"
 
 // Store reads and changes clients and scopes. Changes are Forbidden to a caller
 // who lacks an API scope or a right that the client has or would have.
@@ -33,6 +31,9 @@ type Store struct {
 	outbound outbound.Policy
 	cache    *db.Cache[string, *Client]
 	keySets  *keySets
+	throttle *throttle.Store
+	// unthrottled has the networks and clients that have not reached wrongSecrets.
+	unthrottled *db.Cache[string, struct{}]
 	// audiences are the values of aud that address an assertion to this Postern.
 	audiences []string
 }
@@ -40,8 +41,16 @@ type Store struct {
 // NewStore returns a Store that accepts assertions for any of the audiences.
 func NewStore(d *db.DB, v *vault.Vault, events *event.Log, now func() time.Time, policy outbound.Policy, audiences []string) *Store {
 	return &Store{
-		db: d, vault: v, events: events, now: now, outbound: policy, audiences: audiences,
-		cache: db.NewCache[string, *Client](d, topic, hook.Topic), keySets: newKeySets(policy.Client(), now),
+		db:          d,
+		vault:       v,
+		events:      events,
+		now:         now,
+		outbound:    policy,
+		audiences:   audiences,
+		cache:       db.NewCache[string, *Client](d, topic, hook.Topic),
+		keySets:     newKeySets(policy.Client(), now),
+		throttle:    &throttle.Store{DB: d, Vault: v, Now: now},
+		unthrottled: db.NewCache[string, struct{}](d, guessesTopic),
 	}
 }
 
@@ -51,6 +60,8 @@ type row struct {
 	Kind             Kind             `db:"kind"`
 	Name             string           `db:"name"`
 	SecretHash       []byte           `db:"secret_hash"`
+	ShortSecret      bool             `db:"short_secret"`
+	TokenKey         string           `db:"token_key"`
 	Options          db.JSON[Options] `db:"options"`
 	DefaultScopes    db.List          `db:"default_scopes"`
 	AdditionalScopes db.List          `db:"additional_scopes"`
@@ -58,7 +69,7 @@ type row struct {
 }
 
 const selectClients = `
-	SELECT key, id, kind, name, secret_hash, options,
+	SELECT key, id, kind, name, secret_hash, short_secret, token_key, options,
 		(SELECT string_agg(scope_id, ` + db.Newline + ` ORDER BY position) FROM client_scopes WHERE client_key = key AND is_default) AS default_scopes,
 		(SELECT string_agg(scope_id, ` + db.Newline + ` ORDER BY position) FROM client_scopes WHERE client_key = key AND NOT is_default) AS additional_scopes,
 		(SELECT string_agg(hook_id, ` + db.Newline + ` ORDER BY position) FROM client_hooks WHERE client_key = key) AS hook_ids
@@ -66,7 +77,8 @@ const selectClients = `
 
 func (r row) client() *Client {
 	return &Client{
-		Key: r.Key, ID: r.ID, Kind: r.Kind, Name: r.Name, secretHash: r.SecretHash, Options: r.Options.V,
+		Key: r.Key, ID: r.ID, Kind: r.Kind, Name: r.Name, Options: r.Options.V,
+		secretHash: r.SecretHash, ShortSecret: r.ShortSecret, tokenKey: r.TokenKey,
 		DefaultScopes: r.DefaultScopes, AdditionalScopes: r.AdditionalScopes, HookIDs: r.HookIDs,
 	}
 }
@@ -94,8 +106,12 @@ func load(ctx context.Context, q db.Querier, kind Kind, id string) (*Client, err
 
 // List returns one page of clients by id. Pages count from 0.
 func (s *Store) List(ctx context.Context, kind Kind, page int) ([]*Client, error) {
+	return s.list(ctx, `WHERE kind = $1 ORDER BY id LIMIT $2 OFFSET $3`, kind, PageSize, page*PageSize)
+}
+
+func (s *Store) list(ctx context.Context, clauses string, args ...any) ([]*Client, error) {
 	var rows []row
-	err := s.db.Select(ctx, &rows, selectClients+`WHERE kind = $1 ORDER BY id LIMIT $2 OFFSET $3`, kind, PageSize, page*PageSize)
+	err := s.db.Select(ctx, &rows, selectClients+clauses, args...)
 	clients := make([]*Client, len(rows))
 	for i, found := range rows {
 		clients[i] = found.client()
@@ -111,16 +127,24 @@ func (s *Store) Create(ctx context.Context, draft Draft) error {
 	})
 }
 
-// Update lets edit change a client, and checks the result. It can fail with
-// NotFound, Invalid, Forbidden or Conflict.
+// Update lets edit change a client, and checks the result. New credentials end
+// the tokens that it got for itself. It can fail with NotFound, Invalid, Forbidden or Conflict.
 func (s *Store) Update(ctx context.Context, kind Kind, id string, edit func(*Draft)) error {
 	return s.changeClient(ctx, event.ClientUpdated, kind, id, func(tx *db.Tx, existing *Client) error {
 		draft := Draft{Client: *existing}
 		if edit(&draft); draft.ID != id {
 			return fault.Field("client_id", "cannot be changed")
 		}
+		if s.changesCredentials(existing, &draft) {
+			draft.tokenKey = db.NewKey()
+		}
 		return s.save(ctx, tx, &draft)
 	})
+}
+
+func (s *Store) changesCredentials(was *Client, d *Draft) bool {
+	return d.Method != was.Method || d.PublicKey != was.PublicKey || d.JWKSURI != was.JWKSURI ||
+		d.NewSecret != "" && !s.vault.Matches(secretLabel, d.Key+d.NewSecret, was.secretHash)
 }
 
 // Delete removes a client, which ends its tokens. It can fail with NotFound, Forbidden or Conflict.
@@ -174,12 +198,12 @@ func (s *Store) save(ctx context.Context, tx *db.Tx, d *Draft) error {
 		return err
 	}
 	if d.NewSecret != "" {
-		d.secretHash = s.vault.Hash(secretLabel, d.Key+d.NewSecret)
+		d.secretHash, d.ShortSecret = s.vault.Hash(secretLabel, d.Key+d.NewSecret), isShort(d.NewSecret)
 	}
 	_, err := tx.Exec(ctx, `
-		INSERT INTO clients (key, id, kind, name, secret_hash, options) VALUES ($1, $2, $3, $4, $5, $6)
-		ON CONFLICT (key) DO UPDATE SET name = $4, secret_hash = $5, options = $6`,
-		d.Key, d.ID, d.Kind, d.Name, d.secretHash, db.AsJSON(d.Options))
+		INSERT INTO clients (key, id, kind, name, secret_hash, options, short_secret, token_key) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)
+		ON CONFLICT (key) DO UPDATE SET name = $4, secret_hash = $5, options = $6, short_secret = $7, token_key = $8`,
+		d.Key, d.ID, d.Kind, d.Name, d.secretHash, db.AsJSON(d.Options), d.ShortSecret, d.tokenKey)
 	if errors.Is(err, db.ErrDuplicate) {
 		return fault.New(fault.Conflict, "A web client or API client with the id %q already exists.", d.ID)
 	}

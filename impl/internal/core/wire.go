@@ -11,6 +11,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/mail"
 	"github.com/postern-id/postern/impl/internal/password"
 	"github.com/postern-id/postern/impl/internal/session"
+	"github.com/postern-id/postern/impl/internal/throttle"
 )
 
 func (c *Core) wire() error {
@@ -29,23 +30,35 @@ func (c *Core) wirePeople() (err error) {
 	s := c.Settings
 	c.Sessions = &session.Store{
 		DB: c.DB, Vault: c.Vault, Events: c.Events.Log, Now: c.Now,
-		Idle: s.SessionIdle, Lifetime: s.SessionLifetime, OnEnd: issuer.RevokeAtLogout,
+		Idle: s.SessionIdle, Lifetime: s.SessionLifetime, OnLogout: issuer.RevokeAtLogout,
 		CookieDomain: s.CookieDomain, CookiePath: s.CookiePath,
 	}
-	c.Accounts = &account.Store{DB: c.DB, Vault: c.Vault, Events: c.Events.Log, Sessions: c.Sessions, Hasher: password.NewHasher(c.PasswordCost, c.OwnsProcess), Now: c.Now}
+	outbox := &mail.Outbox{Vault: c.Vault, Jobs: c.Jobs, Now: c.Now, Log: c.Log, From: s.MailFrom, Dir: s.MailDir()}
+	c.Accounts = &account.Store{
+		DB:                c.DB,
+		Vault:             c.Vault,
+		Events:            c.Events.Log,
+		Sessions:          c.Sessions,
+		Hasher:            password.NewHasher(c.PasswordCost, c.OwnsProcess),
+		Now:               c.Now,
+		Throttle:          &throttle.Store{DB: c.DB, Vault: c.Vault, Now: c.Now},
+		Outbox:            outbox,
+		GuessesPerAddress: s.GuessesPerAddress,
+	}
 	c.Mailed = &challenge.Mailed{
 		Store:  &challenge.Store{DB: c.DB, Vault: c.Vault, Now: c.Now, Accounts: c.Accounts},
-		Outbox: &mail.Outbox{Vault: c.Vault, Jobs: c.Jobs, Now: c.Now, Log: c.Log, From: s.MailFrom, Dir: s.MailDir()},
+		Outbox: outbox,
 		Base:   s.Base, RecoverURL: s.RecoverURL, DeleteURL: s.DeleteURL,
 	}
 	c.Logins = &login.Service{
 		DB: c.DB, Vault: c.Vault, Now: c.Now, Base: s.Base, Accounts: c.Accounts, Sessions: c.Sessions, Challenges: c.Mailed.Store,
 		LoginURL: s.LoginURL, VerifyURL: s.VerifyURL, Endings: map[login.Purpose]login.Ending{},
 	}
-	c.Accounts.OnRevoke = append(c.Accounts.OnRevoke, issuer.RevokeAll, c.Mailed.Forget)
+	c.Sessions.Admits = c.Logins.Admits
+	c.Accounts.Revokers = []account.Revoker{issuer.RevokeAll, challenge.Revoke, c.Mailed.Forget}
 	if s.HydraAdminURL != "" {
 		c.Logins.Hydra = hydra.New(s.HydraAdminURL, s.SessionIdle)
-		c.Accounts.OnRevoke = append(c.Accounts.OnRevoke, c.Logins.Hydra.Revoker(c.Jobs))
+		c.Accounts.Revokers = append(c.Accounts.Revokers, c.Logins.Hydra.Revoker(c.Jobs))
 	}
 	if s.SMTPURL != nil {
 		c.Mailed.Outbox.Server, err = mail.NewServer(s.SMTPURL, s.Base.Hostname(), s.SMTPCAFile)

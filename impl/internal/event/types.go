@@ -18,6 +18,7 @@ const (
 	ClientCreated           Type = "client.created"
 	ClientUpdated           Type = "client.updated"
 	ClientDeleted           Type = "client.deleted"
+	ClientSecretRefused     Type = "client.secret_refused"
 	HookCreated             Type = "hook.created"
 	HookUpdated             Type = "hook.updated"
 	HookDeleted             Type = "hook.deleted"

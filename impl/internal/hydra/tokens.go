@@ -62,8 +62,8 @@ type revoke struct {
 func (revoke) Kind() string { return "hydra_revoke" }
 
 // Revoker returns what ends a person's sessions and tokens in Hydra, for
-// account.Store's OnRevoke. It works by a job, so it outlasts an outage of Hydra.
-func (a *Admin) Revoker(queue *jobs.Queue) func(context.Context, *db.Tx, account.Identity) error {
+// account.Store's Revokers. It works by a job, so it outlasts an outage of Hydra.
+func (a *Admin) Revoker(queue *jobs.Queue) account.Revoker {
 	jobs.Handle(queue, func(ctx context.Context, job *river.Job[revoke]) error {
 		subject := "subject=" + url.QueryEscape(job.Args.Subject)
 		for _, path := range []string{"/auth/sessions/login?" + subject, "/auth/sessions/consent?all=true&" + subject} {
@@ -73,7 +73,7 @@ func (a *Admin) Revoker(queue *jobs.Queue) func(context.Context, *db.Tx, account
 		}
 		return nil
 	})
-	return func(ctx context.Context, tx *db.Tx, identity account.Identity) error {
+	return func(ctx context.Context, tx *db.Tx, identity account.Identity, _ account.Spared) error {
 		return queue.Add(ctx, tx, revoke{Subject: identity.ID}, time.Time{})
 	}
 }

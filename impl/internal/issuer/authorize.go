@@ -72,7 +72,8 @@ func (i *Issuer) Authorize(ctx context.Context, c *client.Client, a Authorizatio
 	case signedIn != nil && (a.prompts("none") || i.Logins.LoginURL == "/login"):
 		return i.proceed(ctx, c, a.Request, signedIn)
 	}
-	begun, err := i.Logins.Begin(ctx, login.ForOAuth, login.Details{Title: c.Name, Hint: a.LoginHint, Request: stored}, signedIn)
+	details := login.Details{Title: c.Name, Hint: a.LoginHint, Request: stored, Demand: login.NewDemand(a.prompts("login"), a.MaxAge)}
+	begun, err := i.Logins.Begin(ctx, login.ForOAuth, details, signedIn)
 	return site.WithQuery(i.Base.URL(i.Logins.LoginURL), "login_challenge", begun.Challenge), err
 }
 
@@ -186,11 +187,11 @@ func (i *Issuer) issueCode(ctx context.Context, tx *db.Tx, c *client.Client, r R
 	code, now := vault.NewSecret(), i.Now()
 	location = i.reply(r, url.Values{"code": {code}})
 	r.State = ""
-	// Selecting from the session gives no code to one that has just been ended.
+	// A session that has been ended gets no code, and one that is about to be keeps it where its end will find it.
 	added, err := tx.Exec(ctx, `
 		INSERT INTO grants (key, client_key, ends_at_logout, scopes, request, code_hash, created_at, expires_at,
 			code_used, identity_key, session_key, methods, authenticated_at)
-		SELECT $1, $2, $3, $4, $5, $6, $7, $8, FALSE, identity_key, key, methods, authenticated_at FROM sessions WHERE key = $9`,
+		SELECT $1, $2, $3, $4, $5, $6, $7, $8, FALSE, identity_key, key, methods, authenticated_at FROM sessions WHERE key = $9`+tx.KeepRows(),
 		db.NewKey(), c.Key, c.OIDC.DeleteTokensOnLogout, db.List(r.Scopes), db.AsJSON(r), i.Vault.Hash(codeLabel, code),
 		now, c.CodeLifetime.After(now), signedIn.Key)
 	if err == nil && added == 0 {

@@ -32,7 +32,7 @@ type accessClaims struct {
 	Scopes    []string `json:"scp"`
 	AuthTime  int64    `json:"auth_time,omitempty"`
 	Methods   []string `json:"amr,omitempty"`
-	// ClientKey is set in a machine's JWT, which has no row to bind it to its client.
+	// ClientKey is set in a machine's JWT, which has no row to bind it to its client's TokenKey.
 	ClientKey string `json:"client_key,omitempty"`
 }
 

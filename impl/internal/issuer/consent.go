@@ -67,6 +67,9 @@ func (i *Issuer) AnswerConsent(ctx context.Context, challenge string, signedIn *
 		return i.answerHydraConsent(ctx, challenge, *consent.hydra, allowed)
 	}
 	err = i.DB.Tx(ctx, func(tx *db.Tx) error {
+		if err := i.Sessions.Keep(ctx, tx, signedIn); err != nil {
+			return err
+		}
 		if err := i.spendPrompt(ctx, tx, consentPrompt, challenge); err != nil {
 			return err
 		}

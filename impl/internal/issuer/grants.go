@@ -2,6 +2,7 @@ package issuer
 
 import (
 	"context"
+	"encoding/hex"
 	"errors"
 	"slices"
 	"time"
@@ -12,6 +13,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/client"
 	"github.com/postern-id/postern/impl/internal/fault"
 	"github.com/postern-id/postern/impl/internal/hook"
+	"github.com/postern-id/postern/impl/internal/session"
 )
 
 // grant is one authorization of a client by a person. Deleting it revokes its
@@ -35,9 +37,8 @@ func (g grant) hookSubject(c *client.Client, p person) hook.Subject {
 	return hook.Subject{HookIDs: c.HookIDs, ClientID: c.ID, UserID: p.ID, Context: g.Request.V.HookContext}
 }
 
-// refreshExpiry is when a refresh token that is issued now must end.
-func (g grant) refreshExpiry(c *client.Client, now time.Time) time.Time {
-	expires := c.RefreshLifetime.After(now)
+// limited cuts a refresh token's expiry to the client's limit on a whole authorization.
+func (g grant) limited(c *client.Client, expires time.Time) time.Time {
 	if limit := c.RefreshLimit.After(g.CreatedAt.Time); c.RefreshLimit != 0 && limit.Before(expires) {
 		return limit
 	}
@@ -61,11 +62,11 @@ func (i *Issuer) ClientCredentials(ctx context.Context, c *client.Client, asked 
 	}
 	claims := i.newAccessClaims(c, c.Subject(), shaped.Scopes)
 	if c.TokenFormat == client.JWT {
-		claims.ClientKey = c.Key
+		claims.ClientKey = c.TokenKey()
 	}
 	m, err := i.mintAccess(ctx, c, claims, shaped.Added)
 	if err == nil && c.TokenFormat == client.Opaque {
-		err = i.DB.InsertGrouped(ctx, insertAccessToken, i.Vault.Hash(accessLabel, m.Access), c.Key, nil, string(m.claims), m.accessExpires)
+		err = i.DB.InsertGrouped(ctx, insertAccessToken, i.Vault.Hash(accessLabel, m.Access), c.TokenKey(), nil, string(m.claims), m.accessExpires)
 	}
 	return i.counted(m.Tokens, err)
 }
@@ -80,6 +81,9 @@ func (i *Issuer) Exchange(ctx context.Context, c *client.Client, exchange CodeEx
 	var g grant
 	err := i.DB.Get(ctx, &g, `SELECT `+grantColumns+` FROM grants WHERE code_hash = $1 AND client_key = $2 AND expires_at > $3`,
 		i.Vault.Hash(codeLabel, exchange.Code), c.Key, i.Now())
+	if err == nil {
+		err = i.checkAdmitted(ctx, g.IdentityKey, g.Methods)
+	}
 	request := g.Request.V
 	challenge := &oidc.CodeChallenge{Challenge: request.CodeChallenge, Method: oidc.CodeChallengeMethodS256}
 	switch {
@@ -87,16 +91,17 @@ func (i *Issuer) Exchange(ctx context.Context, c *client.Client, exchange CodeEx
 		return Tokens{}, invalidGrant("The code is unknown or has expired.")
 	case err != nil:
 		return Tokens{}, err
+	// A verifier with no challenge is a downgrade (RFC 9700, section 2.1.1).
+	case (request.CodeChallenge != "" || exchange.Verifier != "" || c.IsPublic()) && !oidc.VerifyCodeChallenge(challenge, exchange.Verifier):
+		return Tokens{}, invalidGrant("code_verifier is missing, or does not fit the code_challenge.")
+	// After the verifier, so that someone who has only seen the code cannot revoke anything.
 	case g.CodeUsed:
 		return Tokens{}, i.replayed(ctx, c, g, "code")
 	case exchange.RedirectURI != request.RedirectURI:
 		return Tokens{}, invalidGrant("redirect_uri is not the one in the authorization request.")
-	// A verifier with no challenge is a downgrade (RFC 9700, section 2.1.1).
-	case (request.CodeChallenge != "" || exchange.Verifier != "" || c.IsPublic()) && !oidc.VerifyCodeChallenge(challenge, exchange.Verifier):
-		return Tokens{}, invalidGrant("code_verifier is missing, or does not fit the code_challenge.")
 	}
 	return i.redeem(ctx, c, g, redemption{
-		what: "code", scopes: c.StillHas(g.Scopes), nonce: request.Nonce,
+		what: "code", scopes: c.StillHas(g.Scopes), nonce: request.Nonce, refresh: newOpaqueToken(),
 		spend: func(tx *db.Tx, m minted) (int64, error) {
 			// What a hook withheld now cannot come back at a refresh.
 			return tx.Exec(ctx, `UPDATE grants SET code_used = TRUE, scopes = $2, expires_at = $3 WHERE key = $1 AND NOT code_used`,
@@ -111,28 +116,49 @@ type refreshToken struct {
 	ExpiresAt db.Time `db:"expires_at"`
 }
 
+// findRefreshToken returns a token with the expiry and the scopes that the client allows it now, or db.ErrNoRows.
 func (i *Issuer) findRefreshToken(ctx context.Context, c *client.Client, token string) (found refreshToken, err error) {
 	err = i.DB.Get(ctx, &found, `
 		SELECT `+grantColumns+`, used_at, token.expires_at FROM refresh_tokens token JOIN grants ON key = grant_key
 		WHERE hash = $1 AND client_key = $2 AND token.expires_at > $3`, i.Vault.Hash(refreshLabel, token), c.Key, i.Now())
-	return found, err
+	if err != nil {
+		return found, err
+	}
+	found.ExpiresAt.Time, found.Scopes = found.limited(c, found.ExpiresAt.Time), c.StillHas(found.Scopes)
+	if !found.ExpiresAt.After(i.Now()) || !c.RefreshEnabled || !c.HasGrant(client.AuthorizationCode) {
+		return found, db.ErrNoRows
+	}
+	return found, i.checkAdmitted(ctx, found.IdentityKey, found.Methods)
+}
+
+// checkAdmitted is db.ErrNoRows for a provider's person whom the settings no longer let in.
+func (i *Issuer) checkAdmitted(ctx context.Context, identityKey string, methods []string) error {
+	if !slices.Contains(methods, session.ByProvider) {
+		return nil
+	}
+	admitted, err := i.Logins.Admits(ctx, identityKey)
+	if err == nil && !admitted {
+		return db.ErrNoRows
+	}
+	return err
 }
 
 // Refresh rotates a refresh token. Sending it again within the grace period
-// gives another pair; after it, that revokes the family (RFC 9700, section 4.14.2).
+// gives the same successor, so that there is only ever one chain. After the
+// grace, it revokes the family (RFC 9700, section 4.14.2).
 func (i *Issuer) Refresh(ctx context.Context, c *client.Client, token string, asked []string) (Tokens, error) {
 	now := i.Now()
 	graceBegan := now.Add(-i.RefreshGrace)
 	found, err := i.findRefreshToken(ctx, c, token)
 	switch {
-	case errors.Is(err, db.ErrNoRows), err == nil && !found.refreshExpiry(c, now).After(now):
+	case errors.Is(err, db.ErrNoRows):
 		return Tokens{}, invalidGrant("The refresh token is unknown, expired or revoked.")
 	case err != nil:
 		return Tokens{}, err
 	case !found.UsedAt.IsZero() && !found.UsedAt.After(graceBegan):
 		return Tokens{}, i.replayed(ctx, c, found.grant, "refresh token")
 	}
-	scopes := c.StillHas(found.Scopes)
+	scopes := found.Scopes
 	for _, scope := range asked {
 		if !slices.Contains(scopes, scope) {
 			return Tokens{}, refuse("invalid_scope", "The scope %s was not granted.", scope)
@@ -142,7 +168,7 @@ func (i *Issuer) Refresh(ctx context.Context, c *client.Client, token string, as
 		scopes = client.Distinct(asked)
 	}
 	return i.redeem(ctx, c, found.grant, redemption{
-		what: "refresh token", scopes: scopes,
+		what: "refresh token", scopes: scopes, refresh: hex.EncodeToString(i.Vault.Hash(successorLabel, token)),
 		spend: func(tx *db.Tx, m minted) (int64, error) {
 			// The grant is locked before its token, in the order that revoking it takes.
 			if _, err := tx.Exec(ctx, `UPDATE grants SET expires_at = CASE WHEN expires_at < $2 THEN $2 ELSE expires_at END WHERE key = $1`,
@@ -160,6 +186,8 @@ func (i *Issuer) Refresh(ctx context.Context, c *client.Client, token string, as
 type redemption struct {
 	what, nonce string
 	scopes      []string
+	// refresh is the refresh token to give, if the client gets one.
+	refresh string
 	// spend is the conditional write that decides a race. It returns the rows that it changed.
 	spend func(*db.Tx, minted) (int64, error)
 }
@@ -168,7 +196,7 @@ func (i *Issuer) redeem(ctx context.Context, c *client.Client, g grant, r redemp
 	if len(r.scopes) == 0 {
 		return Tokens{}, invalidGrant("The client no longer has any of the granted scopes.")
 	}
-	m, err := i.mintForPerson(ctx, c, g, r.scopes, r.nonce)
+	m, err := i.mintForPerson(ctx, c, g, r)
 	if fault.Is(err, fault.NotFound) {
 		return Tokens{}, invalidGrant("The identity has been deleted.")
 	}

@@ -39,10 +39,11 @@ const (
 )
 
 const (
-	codeLabel    vault.Label = "authorization code"
-	accessLabel  vault.Label = "access token"
-	refreshLabel vault.Label = "refresh token"
-	promptLabel  vault.Label = "prompt challenge"
+	codeLabel      vault.Label = "authorization code"
+	accessLabel    vault.Label = "access token"
+	refreshLabel   vault.Label = "refresh token"
+	successorLabel vault.Label = "next refresh token"
+	promptLabel    vault.Label = "prompt challenge"
 )
 
 // Issuer issues and checks tokens. Its faults carry OAuth's error codes.

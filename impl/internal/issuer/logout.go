@@ -26,6 +26,8 @@ type Logout struct {
 
 type pendingLogout struct {
 	ReturnTo string `json:"return_to"`
+	// Hinted is the session of the id_token_hint. It may have expired, and the browser have another since.
+	Hinted string `json:"hinted,omitempty"`
 }
 
 // Logout ends the session that the hint names. If the browser has another, the
@@ -47,12 +49,10 @@ func (i *Issuer) Logout(ctx context.Context, request Logout) (location string, e
 		return "", err
 	// A team's own page sees every logout, so that it can end its own session too.
 	case signedIn != nil && (signedIn.Key != hint.SessionID || i.LogoutURL != SignedOutPath):
-		challenge, err := i.ask(ctx, logoutPrompt, signedIn, pendingLogout{ReturnTo: returnTo})
+		challenge, err := i.ask(ctx, logoutPrompt, signedIn, pendingLogout{ReturnTo: returnTo, Hinted: hint.SessionID})
 		return site.WithQuery(i.Base.URL(i.LogoutURL), "logout_challenge", challenge), err
-	case hint.SessionID != "":
-		return returnTo, i.Sessions.SignOut(ctx, hint.SessionID)
 	}
-	return returnTo, nil
+	return returnTo, i.Sessions.SignOut(ctx, hint.SessionID)
 }
 
 func (i *Issuer) afterLogout(ctx context.Context, request Logout, hint idClaims) (string, error) {
@@ -99,7 +99,7 @@ func (i *Issuer) AcceptLogout(ctx context.Context, challenge string) (location s
 	if err != nil {
 		return "", err
 	}
-	return pending.Details.V.ReturnTo, i.Sessions.End(ctx, pending.SessionKey)
+	return pending.Details.V.ReturnTo, i.Sessions.End(ctx, pending.SessionKey, pending.Details.V.Hinted)
 }
 
 func errNotOwnLogout() error {
@@ -116,11 +116,11 @@ func (i *Issuer) ConfirmLogout(ctx context.Context, challenge string, signedIn *
 	if err != nil {
 		return "", err
 	}
-	return pending.ReturnTo, i.Sessions.SignOut(ctx, signedIn.Key)
+	return pending.ReturnTo, i.Sessions.SignOut(ctx, pending.Hinted)
 }
 
 // RevokeAtLogout ends a session's unused codes, and its tokens for clients with
-// delete_tokens_on_logout. It is the session store's OnEnd.
+// delete_tokens_on_logout. It is the session store's OnLogout.
 func RevokeAtLogout(ctx context.Context, tx *db.Tx, sessionKey string) error {
 	_, err := tx.Exec(ctx, `DELETE FROM grants WHERE session_key = $1 AND (ends_at_logout OR NOT code_used)`, sessionKey)
 	return err
@@ -132,9 +132,9 @@ func (i *Issuer) RevokeGrant(ctx context.Context, key string) error {
 	return err
 }
 
-// RevokeAll ends every code and token of an identity. It is one of account.Store's OnRevoke.
-func RevokeAll(ctx context.Context, tx *db.Tx, identity account.Identity) error {
-	_, err := tx.Exec(ctx, `DELETE FROM grants WHERE identity_key = $1`, identity.Key)
+// RevokeAll ends every code and token of an identity. It is an account.Revoker.
+func RevokeAll(ctx context.Context, tx *db.Tx, identity account.Identity, spared account.Spared) error {
+	_, err := tx.Exec(ctx, `DELETE FROM grants WHERE identity_key = $1 AND key <> $2`, identity.Key, spared.GrantKey)
 	return err
 }
 

@@ -58,7 +58,8 @@ func (i *Issuer) mintAccess(ctx context.Context, c *client.Client, claims access
 }
 
 // mintForPerson runs the client's hooks and makes the tokens of a grant.
-func (i *Issuer) mintForPerson(ctx context.Context, c *client.Client, g grant, scopes []string, nonce string) (minted, error) {
+func (i *Issuer) mintForPerson(ctx context.Context, c *client.Client, g grant, r redemption) (minted, error) {
+	scopes := r.scopes
 	p, err := i.loadPerson(ctx, g.IdentityKey, scopes)
 	if err != nil {
 		return minted{}, err
@@ -94,13 +95,13 @@ func (i *Issuer) mintForPerson(ctx context.Context, c *client.Client, g grant, s
 		if err != nil {
 			return minted{}, err
 		}
-		if m.ID, err = i.signIDToken(ctx, c, g, p, details, nonce, m.Access); err != nil {
+		if m.ID, err = i.signIDToken(ctx, c, g, p, details, r.nonce, m.Access); err != nil {
 			return minted{}, err
 		}
 	}
 	offlineWithheld := slices.Contains(scopes, scopeOffline) && !slices.Contains(shaped.Scopes, scopeOffline)
 	if c.RefreshEnabled && !offlineWithheld {
-		m.Refresh, m.refreshExpires = newOpaqueToken(), g.refreshExpiry(c, i.Now())
+		m.Refresh, m.refreshExpires = r.refresh, g.limited(c, c.RefreshLifetime.After(i.Now()))
 	}
 	return m, nil
 }
@@ -137,7 +138,8 @@ func (i *Issuer) store(ctx context.Context, tx *db.Tx, g grant, m minted) error 
 	_, err := tx.Exec(ctx, insertAccessToken+` VALUES ($1, $2, $3, $4, $5)`,
 		i.Vault.Hash(accessLabel, m.Access), g.ClientKey, g.Key, string(m.claims), m.accessExpires)
 	if err == nil && m.Refresh != "" {
-		_, err = tx.Exec(ctx, `INSERT INTO refresh_tokens (hash, grant_key, expires_at) VALUES ($1, $2, $3)`,
+		// A refresh that is repeated finds its successor stored, and leaves that as it is.
+		_, err = tx.Exec(ctx, `INSERT INTO refresh_tokens (hash, grant_key, expires_at) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`,
 			i.Vault.Hash(refreshLabel, m.Refresh), g.Key, m.refreshExpires)
 	}
 	return err

@@ -32,6 +32,9 @@ type prompt[T any] struct {
 func (i *Issuer) ask(ctx context.Context, kind promptKind, signedIn *session.Session, details any) (string, error) {
 	challenge := rand.Text()
 	return challenge, i.DB.Tx(ctx, func(tx *db.Tx) error {
+		if err := i.Sessions.Keep(ctx, tx, signedIn); err != nil {
+			return err
+		}
 		if _, err := tx.Exec(ctx, `
 			DELETE FROM prompts WHERE session_key = $1 AND expires_at <= (
 				SELECT expires_at FROM prompts WHERE session_key = $1 ORDER BY expires_at DESC LIMIT 1 OFFSET $2)`,

@@ -34,7 +34,7 @@ func (s *Service) Direct(ctx context.Context, id, password, code string) (signed
 		methods = append(methods, byOTP)
 	}
 	err = s.DB.Tx(ctx, func(tx *db.Tx) error {
-		signedIn, err = s.open(ctx, tx, identity.Key, identity.Epoch, methods)
+		signedIn, err = s.open(ctx, tx, session.Proof{IdentityKey: identity.Key, Methods: methods}, identity.Epoch)
 		return err
 	})
 	if fault.Is(err, fault.Invalid) { // The credentials changed meanwhile.

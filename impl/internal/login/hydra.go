@@ -32,15 +32,28 @@ func (s *Service) resumeInHydra(ctx context.Context, login Login) (Outcome, erro
 	if err != nil {
 		return Outcome{}, err
 	}
+	if admitted, err := s.Admits(ctx, identity.Key); !admitted {
+		return Outcome{}, err
+	}
 	return s.passInHydra(ctx, login, identity, nil)
 }
 
 func (s *Service) passInHydra(ctx context.Context, login Login, identity account.Identity, methods []string) (Outcome, error) {
 	next, err := s.Hydra.AcceptLogin(ctx, login.Challenge, identity.ID, methods)
 	if err == nil && len(methods) > 0 {
+		// No transaction can span the call to Hydra, so a reset meanwhile withholds its answer.
 		err = s.DB.Tx(ctx, func(tx *db.Tx) error {
+			if _, err := holdUnchanged(ctx, tx, identity.Key, identity.Epoch); err != nil {
+				return err
+			}
+			if err := s.Accounts.Welcome(ctx, tx, identity); err != nil {
+				return err
+			}
 			return s.Accounts.Events.Record(ctx, tx, event.LoginSucceeded, event.Facts{ID: identity.ID, Actor: identity.ID, Methods: methods})
 		})
 	}
-	return Outcome{Identity: identity, Next: next}, err
+	if err != nil {
+		return Outcome{}, err
+	}
+	return Outcome{Identity: identity, Next: next}, nil
 }

@@ -50,6 +50,10 @@ type Details struct {
 	Hint string `json:"hint,omitempty"`
 	// ReturnTo is where a login ForSession ends.
 	ReturnTo string `json:"return_to,omitempty"`
+	// Demand is what a provider is held to, if the person chooses one.
+	Demand Demand `json:"demand,omitzero"`
+	// Marks are the browser's, for when a machine relays its password.
+	Marks account.Marks `json:"marks,omitempty"`
 	// Request belongs to the purpose's Ending.
 	Request json.RawMessage `json:"request,omitempty"`
 }
@@ -67,11 +71,13 @@ type Login struct {
 	Methods     db.List `db:"methods"`
 	// Epoch is that of the identity's credentials when they did.
 	Epoch int `db:"epoch"`
+	// AuthenticatedAt is set if they did so at a provider.
+	AuthenticatedAt db.Time `db:"authenticated_at"`
 
 	hydra hydra.Request
 }
 
-const columns = `purpose, details, browser_hash, session_key, identity_key, methods, epoch`
+const columns = `purpose, details, browser_hash, session_key, identity_key, methods, epoch, authenticated_at`
 
 // Ending does what a login was for, and returns where the browser goes next.
 type Ending func(ctx context.Context, details Details, signedIn *session.Session) (location string, err error)
@@ -100,12 +106,13 @@ func (s *Service) Begin(ctx context.Context, purpose Purpose, details Details, s
 	if err := unfinished.Admit(ctx, s.DB, `logins WHERE purpose = $1 AND expires_at > $2`, purpose, s.Now()); err != nil {
 		return Login{}, err
 	}
+	details.Marks = account.MarksOf(ctx)
 	login := Login{Challenge: rand.Text(), Purpose: purpose, Details: db.AsJSON(details), BrowserHash: s.browserHash(ctx)}
 	if signedIn != nil {
 		login.SessionKey = db.Ref(signedIn.Key)
 	}
 	_, err := s.DB.Exec(ctx, `
-		INSERT INTO logins (`+columns+`, challenge_hash, address, expires_at) VALUES ($1, $2, $3, $4, NULL, '', 0, $5, $6, $7)`,
+		INSERT INTO logins (`+columns+`, challenge_hash, address, expires_at) VALUES ($1, $2, $3, $4, NULL, '', 0, NULL, $5, $6, $7)`,
 		purpose, login.Details, login.BrowserHash, login.SessionKey, s.challengeHash(login), site.VisitorOf(ctx).Network(), s.Now().Add(lifetime))
 	return login, err
 }

@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
+	"slices"
 
 	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/access"
 	"github.com/postern-id/postern/impl/internal/account"
 	"github.com/postern-id/postern/impl/internal/fault"
 	"github.com/postern-id/postern/impl/internal/session"
@@ -52,7 +54,7 @@ func (s *Service) Resume(ctx context.Context, login Login) (Outcome, error) {
 
 // Password tries a password. It can fail with Throttled.
 func (s *Service) Password(ctx context.Context, login Login, id, password string) (Outcome, error) {
-	verdict, err := s.Accounts.CheckPassword(ctx, id, password)
+	verdict, err := s.Accounts.CheckPassword(login.asItsBrowser(ctx), id, password)
 	if err != nil || !verdict.Right {
 		return Outcome{Identity: verdict.Identity}, err
 	}
@@ -62,16 +64,28 @@ func (s *Service) Password(ctx context.Context, login Login, id, password string
 	return s.pass(ctx, login, verdict.Identity, []string{byPassword})
 }
 
+// asItsBrowser lets a team's own page tell a known browser from a stranger's, as Postern's does.
+func (l Login) asItsBrowser(ctx context.Context) context.Context {
+	if access.From(ctx).Scheme == access.Anonymous {
+		return ctx
+	}
+	return account.Relayed(ctx, l.Details.V.Marks)
+}
+
 // pass gives the login a verifier, in place of any earlier one. No methods
 // means that the login's session vouches for the person.
 func (s *Service) pass(ctx context.Context, login Login, identity account.Identity, methods db.List) (Outcome, error) {
 	if login.Purpose == ForHydra {
 		return s.passInHydra(ctx, login, identity, methods)
 	}
+	if !slices.Contains(methods, session.ByProvider) {
+		login.AuthenticatedAt = db.Time{} // A provider may have passed this login before.
+	}
 	verifier := rand.Text()
 	changed, err := s.DB.Exec(ctx, `
-		UPDATE logins SET identity_key = $2, methods = $3, verifier_hash = $4, epoch = $6 WHERE challenge_hash = $1 AND expires_at > $5`,
-		s.challengeHash(login), identity.Key, methods, s.Vault.Hash(verifierLabel, verifier), s.Now(), identity.Epoch)
+		UPDATE logins SET identity_key = $2, methods = $3, verifier_hash = $4, epoch = $6, authenticated_at = $7
+		WHERE challenge_hash = $1 AND expires_at > $5`,
+		s.challengeHash(login), identity.Key, methods, s.Vault.Hash(verifierLabel, verifier), s.Now(), identity.Epoch, login.AuthenticatedAt)
 	if err == nil && changed == 0 {
 		err = ErrUnknown()
 	}
@@ -83,15 +97,25 @@ func (s *Service) pass(ctx context.Context, login Login, identity account.Identi
 func (s *Service) Finish(ctx context.Context, verifier string) (location string, err error) {
 	var login Login
 	var signedIn *session.Session
-	err = s.DB.Tx(ctx, func(tx *db.Tx) error {
-		if err := tx.Get(ctx, &login, `DELETE FROM logins WHERE verifier_hash = $1 AND expires_at > $2 RETURNING `+columns,
-			s.Vault.Hash(verifierLabel, verifier), s.Now()); err != nil {
-			return fault.IfMissing(err, fault.Invalid, "%s", ErrUnknown())
+	hash := s.Vault.Hash(verifierLabel, verifier)
+	if err := s.DB.Get(ctx, &login, `SELECT `+columns+` FROM logins WHERE verifier_hash = $1 AND expires_at > $2`, hash, s.Now()); err != nil {
+		return "", fault.IfMissing(err, fault.Invalid, "%s", ErrUnknown())
+	}
+	if err := s.checkBrowser(ctx, login); err != nil {
+		return "", err
+	}
+	err = s.DB.Tx(ctx, func(tx *db.Tx) (err error) {
+		// The identity is held before the login's row, in the order that deleting it takes.
+		if len(login.Methods) > 0 {
+			proof := session.Proof{IdentityKey: string(login.IdentityKey), Methods: login.Methods, At: login.AuthenticatedAt.Time}
+			if signedIn, err = s.open(ctx, tx, proof, login.Epoch); err != nil {
+				return err
+			}
 		}
-		if err := s.checkBrowser(ctx, login); err != nil || len(login.Methods) == 0 {
-			return err
+		spent, err := tx.Exec(ctx, `DELETE FROM logins WHERE verifier_hash = $1`, hash)
+		if err == nil && spent == 0 {
+			return ErrUnknown()
 		}
-		signedIn, err = s.open(ctx, tx, string(login.IdentityKey), login.Epoch, login.Methods)
 		return err
 	})
 	if err == nil && signedIn == nil {
@@ -109,13 +133,23 @@ func (s *Service) Finish(ctx context.Context, verifier string) (location string,
 }
 
 // open signs the visitor in, unless the credentials that they showed have been changed since.
-func (s *Service) open(ctx context.Context, tx *db.Tx, identityKey string, epoch int, methods []string) (*session.Session, error) {
-	identity, err := account.Hold(ctx, tx, identityKey)
-	if fault.Is(err, fault.NotFound) || err == nil && identity.Epoch != epoch {
-		return nil, ErrUnknown()
-	}
+func (s *Service) open(ctx context.Context, tx *db.Tx, proof session.Proof, epoch int) (*session.Session, error) {
+	identity, err := holdUnchanged(ctx, tx, proof.IdentityKey, epoch)
 	if err != nil {
 		return nil, err
 	}
-	return s.Sessions.Open(ctx, tx, identityKey, methods)
+	opened, err := s.Sessions.Open(ctx, tx, proof)
+	if err != nil {
+		return nil, err
+	}
+	return opened, s.Accounts.Welcome(ctx, tx, identity)
+}
+
+// holdUnchanged is ErrUnknown if an identity's credentials have been changed, or its access ended, since an epoch.
+func holdUnchanged(ctx context.Context, tx *db.Tx, key string, epoch int) (account.Identity, error) {
+	identity, err := account.Hold(ctx, tx, key)
+	if fault.Is(err, fault.NotFound) || err == nil && identity.Epoch != epoch {
+		return identity, ErrUnknown()
+	}
+	return identity, err
 }

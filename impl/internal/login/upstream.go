@@ -2,6 +2,7 @@ package login
 
 import (
 	"context"
+	"math"
 	"net/url"
 	"slices"
 
@@ -14,6 +15,23 @@ import (
 // ForBroker is the purpose of a login that answers a program's request. A
 // provider answers such a request by itself, with no login and no identity.
 const ForBroker Purpose = "broker"
+
+// Demand is how fresh a sign-in must be.
+type Demand struct {
+	// Again wants credentials even from someone who has only just given them.
+	Again bool `json:"again,omitempty"`
+	// MaxAge is in seconds, or nil.
+	MaxAge *int `json:"max_age,omitempty"`
+}
+
+// NewDemand returns what OpenID Connect's prompt=login and max_age ask for.
+func NewDemand(promptsLogin bool, maxAge *uint) Demand {
+	demand := Demand{Again: promptsLogin}
+	if maxAge != nil {
+		demand.Again, demand.MaxAge = promptsLogin || *maxAge == 0, new(int(min(*maxAge, math.MaxInt32)))
+	}
+	return demand
+}
 
 // Providers lists the upstream providers that can finish a login: none, unless
 // POSTERN_UPSTREAM_ALLOW lets someone in.
@@ -35,10 +53,12 @@ func (s *Service) BeginUpstream(ctx context.Context, login Login, protocol upstr
 	if err != nil {
 		return "", err
 	}
+	demand := login.Details.V.Demand
 	return s.Upstream.Begin(ctx, upstream.Start{
 		Errand: upstream.Errand{LoginChallenge: login.Challenge}, Protocol: protocol, RedirectURI: redirectURI,
-		// If the session here was not good enough, the one at the provider is not either.
-		Force: current != nil && login.SessionKey == "",
+		MaxAge: demand.MaxAge,
+		// If the session here was not good enough, and not just too old, the one at the provider is not either.
+		Force: demand.Again || current != nil && login.SessionKey == "" && demand.MaxAge == nil,
 	})
 }
 
@@ -66,10 +86,37 @@ func (s *Service) PassUpstream(ctx context.Context, result upstream.Result) (Out
 	}
 	identity, err := s.Accounts.Mirror(ctx, account.Vouched{
 		Issuer: person.Issuer, Subject: person.Subject, Name: person.Name, Groups: person.Groups,
-		Email: person.Email, EmailVerified: person.EmailVerified != nil && *person.EmailVerified,
+		Provider: s.Upstream.NameOf(person.Issuer),
+		Email:    person.Email, EmailVerified: person.EmailVerified != nil && *person.EmailVerified,
 	})
 	if err != nil {
 		return Outcome{}, err
 	}
+	login.AuthenticatedAt.Time = result.AuthenticatedAt
 	return s.pass(ctx, login, identity, []string{session.ByProvider})
+}
+
+// Admits reports whether the settings still let someone in, going by what their
+// provider said at their last sign-in. Sessions and tokens count only while they do.
+func (s *Service) Admits(ctx context.Context, identityKey string) (bool, error) {
+	identity, err := s.Accounts.ByKey(ctx, identityKey)
+	if fault.Is(err, fault.NotFound) {
+		return false, nil
+	}
+	if err != nil || !identity.IsUpstream() {
+		return err == nil, err
+	}
+	allow := s.Upstream.Settings.Current().Upstream.Allow
+	if allow.IsEmpty() {
+		return false, nil
+	}
+	if configured, err := s.Upstream.StillVouches(ctx, identity.Provider, identity.ID); !configured {
+		return false, err
+	}
+	person := upstream.Person{Email: identity.Email}
+	if person.IsOn(allow) {
+		return true, nil
+	}
+	person.Groups, err = s.Accounts.MirroredGroups(ctx, identity, allow.Groups)
+	return person.IsOn(allow), err
 }

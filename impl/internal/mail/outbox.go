@@ -35,15 +35,19 @@ const (
 	messageLabel vault.Label = "queued mail"
 )
 
-// Code is a mail that carries a one-time code.
-type Code struct {
+// Message is a mail that carries a one-time code, or a notice.
+type Message struct {
 	To      string `json:"to"`
 	Subject string `json:"subject"`
+	// Notice, if set, is all that the mail says.
+	Notice string `json:"notice,omitempty"`
 	// Action completes "Enter this code to …".
 	Action  string `json:"action"`
 	Code    string `json:"code"`
-	Link    string `json:"link"`
 	Minutes int    `json:"minutes"`
+	Link    string `json:"link"`
+	// LinkMinutes is set if the link works without the code.
+	LinkMinutes int `json:"link_minutes,omitempty"`
 }
 
 // Outbox queues mail and sends it.
@@ -71,8 +75,8 @@ func (sendMail) Kind() string { return "send_mail" }
 func (o *Outbox) Deliver() { jobs.Handle(o.Jobs, o.work) }
 
 // Send queues a mail with a transaction.
-func (o *Outbox) Send(ctx context.Context, tx *db.Tx, code Code) error {
-	plain, err := json.Marshal(code)
+func (o *Outbox) Send(ctx context.Context, tx *db.Tx, message Message) error {
+	plain, err := json.Marshal(message)
 	if err != nil {
 		return err
 	}
@@ -108,19 +112,23 @@ func (o *Outbox) compose(queued sendMail) (*gomail.Msg, error) {
 	if err != nil {
 		return nil, err
 	}
-	var code Code
-	if err := json.Unmarshal(plain, &code); err != nil {
+	var content Message
+	if err := json.Unmarshal(plain, &content); err != nil {
 		return nil, err
 	}
+	template := "templates/code"
+	if content.Notice != "" {
+		template = "templates/notice"
+	}
 	message := gomail.NewMsg(gomail.WithNoDefaultUserAgent())
-	message.Subject(code.Subject)
+	message.Subject(content.Subject)
 	message.SetDateWithValue(queued.Date)
 	message.SetMessageIDWithValue(queued.ID + o.From.Address[strings.LastIndex(o.From.Address, "@"):])
 	message.SetGenHeader("Auto-Submitted", "auto-generated")
 	return message, errors.Join(
-		message.From(o.From.String()), message.To(code.To),
-		message.SetBodyTextTemplate(text.Must(text.ParseFS(templates, "templates/code.txt")), code),
-		message.AddAlternativeHTMLTemplate(html.Must(html.ParseFS(templates, "templates/code.html")), code),
+		message.From(o.From.String()), message.To(content.To),
+		message.SetBodyTextTemplate(text.Must(text.ParseFS(templates, template+".txt")), content),
+		message.AddAlternativeHTMLTemplate(html.Must(html.ParseFS(templates, template+".html")), content),
 	)
 }
 

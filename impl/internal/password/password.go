@@ -33,6 +33,9 @@ const (
 // Hasher does the slow work. One hash runs on each core and the rest wait, so
 // a flood of sign-ins cannot crowd out other requests or fill the memory.
 type Hasher struct {
+	// OnCompare, if set, hears of each hash that a password is compared with. It lets a test see the work without timing it.
+	OnCompare func(hash string)
+
 	cost  int
 	slots chan struct{}
 	spare *spareThread
@@ -90,10 +93,13 @@ func (h *Hasher) Verify(ctx context.Context, hash, plain string) (bool, error) {
 	}
 	// An imported hash may be of the password as it was typed.
 	normal := norm.NFC.String(plain)
-	return (matches(hash, normal) || normal != plain && matches(hash, plain)) && possible, nil
+	return (h.matches(hash, normal) || normal != plain && h.matches(hash, plain)) && possible, nil
 }
 
-func matches(hash, plain string) bool {
+func (h *Hasher) matches(hash, plain string) bool {
+	if h.OnCompare != nil {
+		h.OnCompare(hash)
+	}
 	if parsed, err := parseArgon2(hash); err == nil {
 		return parsed.matches(plain)
 	}

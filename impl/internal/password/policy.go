@@ -10,6 +10,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/trustelem/zxcvbn/frequency"
+	"golang.org/x/text/cases"
+	"golang.org/x/text/unicode/norm"
 )
 
 // runs are what people type when they think of nothing.
@@ -26,7 +28,7 @@ func CheckChosen(plain, id string) error {
 	switch {
 	case utf8.RuneCountInString(plain) < MinChosen:
 		return fmt.Errorf("needs %d characters or more", MinChosen)
-	case strings.EqualFold(plain, strings.TrimSpace(id)):
+	case fold(plain) == fold(strings.TrimSpace(id)):
 		return errors.New("must not be your username")
 	case isCommon(lower), isCommon(strings.TrimRight(lower, "0123456789!.")), strings.Trim(lower, string(first)) == "",
 		strings.Contains(runs, lower):
@@ -34,6 +36,9 @@ func CheckChosen(plain, id string) error {
 	}
 	return Check(plain)
 }
+
+// fold drops the differences that do not tell ids apart.
+func fold(text string) string { return cases.Fold().String(norm.NFD.String(text)) }
 
 // isCommon looks in zxcvbn's list of the 30,000 commonest passwords.
 func isCommon(lower string) bool {

@@ -5,23 +5,19 @@ package session
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
 	"errors"
-	"net/http"
 	"strings"
 	"time"
 
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl/internal/event"
+	"github.com/postern-id/postern/impl/internal/fault"
 	"github.com/postern-id/postern/impl/internal/site"
 	"github.com/postern-id/postern/impl/internal/vault"
 )
 
-const (
-	cookieLabel vault.Label = "session cookie"
-	// extendEvery spares the database a write on most uses of a session.
-	extendEvery = time.Minute
-)
+// extendEvery spares the database a write on most uses of a session.
+const extendEvery = time.Minute
 
 // Session is one person's sign-in to one browser.
 type Session struct {
@@ -32,11 +28,12 @@ type Session struct {
 	Address         string  `db:"address"`
 	UserAgent       string  `db:"user_agent"`
 	AuthenticatedAt db.Time `db:"authenticated_at"`
+	OpenedAt        db.Time `db:"opened_at"`
 	ExtendedAt      db.Time `db:"extended_at"`
 	ExpiresAt       db.Time `db:"expires_at"`
 }
 
-const columns = `key, identity_key, methods, address, user_agent, authenticated_at, extended_at, expires_at`
+const columns = `key, identity_key, methods, address, user_agent, authenticated_at, opened_at, extended_at, expires_at`
 
 // Store opens, finds and ends sessions. Methods that return a *Session return
 // nil when nobody is signed in.
@@ -49,21 +46,24 @@ type Store struct {
 	Idle, Lifetime time.Duration
 	// CookieDomain and CookiePath widen where the cookie is sent, if they are set.
 	CookieDomain, CookiePath string
-	// OnEnd runs in the transaction that ends a session. Expiry does not run it.
-	OnEnd func(ctx context.Context, tx *db.Tx, sessionKey string) error
+	// OnLogout runs in the transaction of a logout. Expiry does not run it.
+	OnLogout func(ctx context.Context, tx *db.Tx, sessionKey string) error
+	// Admits reports whether the settings still let a provider's person in.
+	Admits func(ctx context.Context, identityKey string) (bool, error)
 }
 
 // Current returns the session of the visitor's cookie, and writes nothing.
 func (s *Store) Current(ctx context.Context) (*Session, error) {
-	hash := s.CookieHash(ctx)
+	hash, err := s.CookieHash(ctx)
 	if hash == nil {
-		return nil, nil
+		return nil, err
 	}
 	found, err := db.GetGrouped[struct {
 		db.Match
 		Session
 	}](ctx, s.DB, `SELECT `+columns+`, cookie_hash AS matched FROM sessions WHERE cookie_hash`, hash)
-	return s.unlessEnded(found.Session, err)
+	current, err := s.unlessEnded(found.Session, err)
+	return s.admitted(ctx, current, err)
 }
 
 // Use is Current for a visitor who is active: it also extends the session.
@@ -77,7 +77,8 @@ func (s *Store) Use(ctx context.Context) (*Session, error) {
 
 // ByKey returns a session that has not ended.
 func (s *Store) ByKey(ctx context.Context, key string) (*Session, error) {
-	return s.find(ctx, s.DB, `key = $1`, key)
+	found, err := s.find(ctx, s.DB, `key = $1`, key)
+	return s.admitted(ctx, found, err)
 }
 
 func (s *Store) find(ctx context.Context, q db.Querier, condition string, value any) (*Session, error) {
@@ -96,14 +97,39 @@ func (s *Store) unlessEnded(found Session, err error) (*Session, error) {
 	return &found, nil
 }
 
-// CookieHash is what the visitor's session is found by, or nil if they have no cookie.
-func (s *Store) CookieHash(ctx context.Context) []byte {
-	// DERIVA's clients may add to the value after a vertical bar.
-	cookie, _, _ := strings.Cut(site.VisitorOf(ctx).Cookie(site.SessionCookie), "|")
-	if cookie == "" {
-		return nil
+// admitted drops the session of someone whose provider may no longer let them in.
+func (s *Store) admitted(ctx context.Context, session *Session, err error) (*Session, error) {
+	if session == nil || !session.IsUpstream() {
+		return session, err
 	}
-	return s.Vault.Hash(cookieLabel, cookie)
+	if admitted, err := s.Admits(ctx, session.IdentityKey); !admitted {
+		return nil, err
+	}
+	return session, nil
+}
+
+// ErrEnded is the fault for something that a session asked for, and did not last long enough to get.
+func ErrEnded() error {
+	return fault.New(fault.Unauthenticated, "Your session has ended. Sign in again.")
+}
+
+// Stands returns a check that a session has not been ended.
+func (s *Store) Stands(key string) db.Precondition {
+	return func(ctx context.Context, q db.Querier) error { return exists(ctx, q, key, "") }
+}
+
+// Keep makes a logout or a revocation of the session wait for the transaction,
+// and so see what it writes. It can fail with ErrEnded.
+func (s *Store) Keep(ctx context.Context, tx *db.Tx, session *Session) error {
+	return exists(ctx, tx, session.Key, tx.KeepRows())
+}
+
+func exists(ctx context.Context, q db.Querier, key, locking string) error {
+	err := q.Get(ctx, new(int), `SELECT 1 FROM sessions WHERE key = $1`+locking, key)
+	if errors.Is(err, db.ErrNoRows) {
+		return ErrEnded()
+	}
+	return err
 }
 
 // Extend restarts a session's idle time, within its lifetime.
@@ -117,38 +143,60 @@ func (s *Store) Extend(ctx context.Context, session *Session) error {
 func (s *Store) touch(session *Session) {
 	now := s.Now().UTC().Truncate(time.Microsecond)
 	session.ExtendedAt.Time = now
-	session.ExpiresAt.Time = now.Add(min(s.Idle, session.AuthenticatedAt.Add(s.Lifetime).Sub(now)))
+	session.ExpiresAt.Time = now.Add(min(s.Idle, session.opened().Add(s.Lifetime).Sub(now)))
+}
+
+// opened is when the session's lifetime began.
+func (s Session) opened() time.Time { return cmp.Or(s.OpenedAt, s.AuthenticatedAt).Time }
+
+// Proof is who has signed in, how, and when.
+type Proof struct {
+	IdentityKey string
+	Methods     []string
+	// At is when a provider checked their credentials. Zero means now.
+	At time.Time
 }
 
 // Open signs the visitor in, always with a new cookie. A person who signs in
-// again keeps their session's key; anyone else's session in the browser ends.
-func (s *Store) Open(ctx context.Context, tx *db.Tx, identityKey string, methods []string) (*Session, error) {
-	visitor := site.VisitorOf(ctx)
+// again keeps their session's key; any other session in the browser ends.
+func (s *Store) Open(ctx context.Context, tx *db.Tx, proof Proof) (*Session, error) {
+	visitor, now := site.VisitorOf(ctx), s.Now().UTC().Truncate(time.Microsecond)
 	session := &Session{
-		Key: db.NewKey(), IdentityKey: identityKey, Methods: methods,
-		Address: visitor.Address(), UserAgent: visitor.UserAgent(),
-		AuthenticatedAt: db.Time{Time: s.Now().UTC().Truncate(time.Microsecond)},
+		IdentityKey:     proof.IdentityKey,
+		Methods:         proof.Methods,
+		Address:         visitor.Address(),
+		UserAgent:       visitor.UserAgent(),
+		AuthenticatedAt: db.Time{Time: cmp.Or(proof.At, now)},
+		OpenedAt:        db.Time{Time: now},
 	}
 	s.touch(session)
 
-	previous, err := s.find(ctx, tx, `cookie_hash = $1`, s.CookieHash(ctx))
-	if previous != nil && previous.IdentityKey == identityKey {
-		session.Key = previous.Key
-	} else if previous != nil {
-		err = s.end(ctx, tx, `key = $1`, previous.Key)
-	}
+	previous, err := s.heldSessions(ctx, tx)
 	if err != nil {
 		return nil, err
 	}
+	for _, earlier := range previous {
+		if session.Key == "" && earlier.IdentityKey == proof.IdentityKey {
+			session.Key = earlier.Key
+		} else if err := s.logOut(ctx, tx, earlier.Key); err != nil {
+			return nil, err
+		}
+	}
+	session.Key = cmp.Or(session.Key, db.NewKey())
 
-	cookie := rand.Text()
-	tx.AfterCommit(func() { s.setCookie(ctx, cookie) })
+	cookie := s.newCookie(session.Key)
+	tx.AfterCommit(func() {
+		if visitor.HasCopies(site.SessionCookie) {
+			visitor.ClearCopies(s.scoped(""))
+		}
+		s.setCookie(ctx, cookie)
+	})
 	_, err = tx.Exec(ctx, `
-		INSERT INTO sessions (`+columns+`, cookie_hash) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9)
+		INSERT INTO sessions (`+columns+`, cookie_hash) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)
 		ON CONFLICT (key) DO UPDATE SET methods = $3, address = $4, user_agent = $5,
-			authenticated_at = $6, extended_at = $7, expires_at = $8, cookie_hash = $9`,
-		session.Key, identityKey, session.Methods, session.Address, session.UserAgent,
-		session.AuthenticatedAt, session.ExtendedAt, session.ExpiresAt, s.Vault.Hash(cookieLabel, cookie))
+			authenticated_at = $6, opened_at = $7, extended_at = $8, expires_at = $9, cookie_hash = $10`,
+		session.Key, session.IdentityKey, session.Methods, session.Address, session.UserAgent,
+		session.AuthenticatedAt, session.OpenedAt, session.ExtendedAt, session.ExpiresAt, s.Vault.Hash(cookieLabel, cookie))
 	if err != nil {
 		return nil, err
 	}
@@ -163,55 +211,11 @@ func (s *Store) record(ctx context.Context, tx *db.Tx, typ event.Type, session S
 	return s.Events.Record(ctx, tx, typ, event.Facts{ID: id, Actor: id, Methods: session.Methods})
 }
 
-// End ends a session, if it has not ended already.
-func (s *Store) End(ctx context.Context, key string) error {
-	return s.DB.Tx(ctx, func(tx *db.Tx) error { return s.end(ctx, tx, `key = $1`, key) })
-}
-
-// EndAll ends an identity's sessions, but for the one with the key spared.
-func (s *Store) EndAll(ctx context.Context, tx *db.Tx, identityKey, spared string) error {
-	return s.end(ctx, tx, `identity_key = $1 AND key <> $2`, identityKey, spared)
-}
-
-// EndOwn is End for a session that must be the identity's.
-func (s *Store) EndOwn(ctx context.Context, identityKey, key string) error {
-	return s.DB.Tx(ctx, func(tx *db.Tx) error { return s.end(ctx, tx, `identity_key = $1 AND key = $2`, identityKey, key) })
-}
-
 // Of lists an identity's sessions, up to 100, the most recently used first.
 func (s *Store) Of(ctx context.Context, identityKey string) (sessions []Session, err error) {
 	err = s.DB.Select(ctx, &sessions, `
 		SELECT `+columns+` FROM sessions WHERE identity_key = $1 AND expires_at > $2 ORDER BY extended_at DESC LIMIT 100`, identityKey, s.Now())
 	return sessions, err
-}
-
-// SignOut ends a session and takes the cookie from the visitor.
-func (s *Store) SignOut(ctx context.Context, key string) error {
-	if err := s.End(ctx, key); err != nil {
-		return err
-	}
-	s.setCookie(ctx, "")
-	return nil
-}
-
-func (s *Store) end(ctx context.Context, tx *db.Tx, condition string, args ...any) error {
-	var ended []Session
-	if err := tx.Select(ctx, &ended, `DELETE FROM sessions WHERE `+condition+` RETURNING `+columns, args...); err != nil {
-		return err
-	}
-	for _, session := range ended {
-		if err := s.OnEnd(ctx, tx, session.Key); err != nil {
-			return err
-		}
-		if err := s.record(ctx, tx, event.SessionEnded, session); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
-func (s *Store) setCookie(ctx context.Context, value string) {
-	site.VisitorOf(ctx).SetCookie(&http.Cookie{Name: site.SessionCookie, Value: value, Domain: s.CookieDomain, Path: s.CookiePath})
 }
 
 // Device names the session's browser and system, as far as its User-Agent tells.

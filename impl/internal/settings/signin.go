@@ -10,6 +10,8 @@ type SignIn struct {
 	HydraAdminURL   string
 	SessionIdle     time.Duration
 	SessionLifetime time.Duration
+	// GuessesPerAddress is 0 if there is no limit.
+	GuessesPerAddress int
 }
 
 const minutesInAYear = 365 * 24 * 60
@@ -26,7 +28,7 @@ func (s *SignIn) table() []Setting {
 		Meaning: "Likewise for logout, with `?logout_challenge=`.",
 	}, {
 		Name: "POSTERN_RECOVER_URL", Default: "/recover/code", Example: "https://www.example.com/recover", parse: page(&s.RecoverURL),
-		Meaning: "Where a mailed recovery code is entered. The link in the mail adds `?id=`.",
+		Meaning: "Where a mailed recovery code is entered. The link in the mail adds `?id=` and a `token`, which counts as the code.",
 	}, {
 		Name: "POSTERN_DELETE_URL", Default: "/delete", Example: "https://www.example.com/delete", parse: page(&s.DeleteURL),
 		Meaning: "Likewise for a deletion code.",
@@ -42,5 +44,9 @@ func (s *SignIn) table() []Setting {
 	}, {
 		Name: "POSTERN_SESSION_MAX_MINUTES", Default: "720", parse: count(&s.SessionLifetime, time.Minute, minutesInAYear),
 		Meaning: "How long a session lasts however much it is used.",
+	}, {
+		Name: "POSTERN_GUESSES_PER_ADDRESS", Default: "1000", parse: number(&s.GuessesPerAddress, 0, 1_000_000),
+		Meaning: "Wrong passwords and codes that one network address gets in an hour, across all ids. `0` turns the limit off. " +
+			"Behind a proxy it needs `TRUST_PROXY`, or all visitors share it.",
 	}}
 }

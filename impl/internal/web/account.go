@@ -27,7 +27,7 @@ var notices = map[string]string{
 	"name":      "Your name is saved.",
 	"mailed":    "We have mailed a code to that address.",
 	"confirmed": "Your address is confirmed.",
-	"password":  "Your password is changed, and your other devices are signed out.",
+	"password":  "Your password is changed, and your other devices and applications are signed out.",
 	"totp-off":  "Two-step sign-in is off.",
 	"ended":     "That device is signed out.",
 }
@@ -98,7 +98,7 @@ func (p *Pages) changeName(w http.ResponseWriter, r *http.Request, person accoun
 
 func (p *Pages) changeEmail(w http.ResponseWriter, r *http.Request, person account.Identity) error {
 	person, err := p.Accounts.Update(r.Context(), person.ID, account.Profile{Email: new(r.PostForm.Get("email"))})
-	if err != nil || person.Email == person.VerifiedEmail {
+	if err != nil || person.UnconfirmedEmail() == "" {
 		return p.done(w, "confirmed", err)
 	}
 	return p.done(w, "mailed", p.Mailed.StartVerification(r.Context(), person))

@@ -65,10 +65,10 @@ func TestChromiumLivesThroughAWholeAccount(t *testing.T) {
 	browser.Press("Send the code")
 	mail := s.ParseMail(mailbox.Next())
 	browser.Open(mail.Link)
-	browser.Fill("code", mail.Code, "password", "password123")
+	browser.Fill("password", "password123")
 	browser.Press("Set the password")
 	browser.Look("recover-code", "too common")
-	browser.Fill("code", mail.Code, "password", "another "+goodPassword)
+	browser.Fill("password", "another "+goodPassword)
 	browser.Press("Set the password")
 
 	signIn("another " + goodPassword)
@@ -90,7 +90,7 @@ func TestSensitiveChangesTakeThePasswordAndANewAddressItsCode(t *testing.T) {
 		person, client := s.NewAdministrator(), s.NewWebClient()
 		browser, elsewhere := s.SignedIn(person), s.SignedIn(person)
 		page := browser.Open("/account")
-		emailVerified := func() any { return s.Claims(client.SignIn(person).ID)["email_verified"] }
+		email := func() any { return s.Claims(client.SignIn(person).ID)["email"] }
 
 		for _, pairs := range [][]string{{"email", "new@example.com"}, {"password", goodPassword}, {"delete", "start"}} {
 			page.Submit(append(pairs, "current_password", "wrong")...).Is(403, "current password is wrong")
@@ -99,10 +99,10 @@ func TestSensitiveChangesTakeThePasswordAndANewAddressItsCode(t *testing.T) {
 		page = page.Submit("email", "new@example.com", "current_password", person.Password)
 		code := s.TakeMail("new@example.com").Code
 		page.Submit("code", probe.WrongCode(code)).Is(400)
-		assert.Equal(t, false, emailVerified())
+		assert.Equal(t, person.Email, email())
 		browser.Session().Is(200).Lacks("new@example.com")
 		page.Submit("code", code).Is(200, "confirmed")
-		assert.Equal(t, true, emailVerified())
+		assert.Equal(t, "new@example.com", email())
 
 		for _, weak := range []string{"short", "iloveyou", "Password1!", "aaaaaaaaaaa", person.ID} {
 			page.Submit("password", weak, "current_password", person.Password).Is(400, "The password ")

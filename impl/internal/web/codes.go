@@ -1,6 +1,7 @@
 package web
 
 import (
+	"cmp"
 	"net/http"
 	"strings"
 
@@ -25,6 +26,8 @@ var (
 type codeView struct {
 	ID, Name, Email, Alert string
 	CodeSent               bool
+	// Token is the secret of the mail's link. It takes the place of the code.
+	Token string
 }
 
 type doneView struct {
@@ -35,14 +38,25 @@ type doneView struct {
 // refill gives a form back with what was typed into it, but for its secrets.
 func refill(r *http.Request, codeSent bool) func(alert string) any {
 	return func(alert string) any {
-		return codeView{ID: r.Form.Get("username"), Name: r.Form.Get("name"), Email: r.Form.Get("email"), Alert: alert, CodeSent: codeSent}
+		view := codeView{ID: r.Form.Get("username"), Name: r.Form.Get("name"), Email: r.Form.Get("email"), Alert: alert, CodeSent: codeSent}
+		if alert != wrongCode {
+			view.Token = r.Form.Get("token")
+		}
+		return view
 	}
+}
+
+const wrongCode = "That code or link is wrong, has expired, or has been tried too often."
+
+// mailedCode is the secret of the link that a person followed, or else the code that they typed.
+func mailedCode(r *http.Request) string {
+	return cmp.Or(r.PostForm.Get("token"), r.PostForm.Get("code"))
 }
 
 // judged turns a wrong code into an error for the form.
 func judged(right bool, err error) error {
 	if err == nil && !right {
-		return fault.New(fault.Invalid, "That code is wrong, has expired, or has been tried too often.")
+		return fault.New(fault.Invalid, wrongCode)
 	}
 	return err
 }
@@ -58,7 +72,7 @@ func chosenPassword(r *http.Request, id string) (string, error) {
 
 func (p *Pages) showCodeForm(t page.Template) page.Handler {
 	return func(w http.ResponseWriter, r *http.Request) error {
-		return p.Show(w, r, http.StatusOK, t, codeView{ID: r.Form.Get("id")})
+		return p.Show(w, r, http.StatusOK, t, codeView{ID: r.Form.Get("id"), Token: r.Form.Get("token")})
 	}
 }
 
@@ -79,9 +93,10 @@ func (p *Pages) submitRecoveryCode(w http.ResponseWriter, r *http.Request) error
 	if err != nil {
 		return err
 	}
-	plain, err := chosenPassword(r, claimed.ID)
+	// The id as it was typed: the stored one would show in the answer.
+	plain, err := chosenPassword(r, r.PostForm.Get("username"))
 	if err == nil {
-		err = judged(p.Mailed.Recover(r.Context(), claimed, r.PostForm.Get("code"), plain))
+		err = judged(p.Mailed.Recover(r.Context(), claimed, mailedCode(r), plain))
 	}
 	if err != nil {
 		return p.Retry(w, r, err, recoverCodePage, refill(r, true))
@@ -92,7 +107,7 @@ func (p *Pages) submitRecoveryCode(w http.ResponseWriter, r *http.Request) error
 func (p *Pages) submitDeletionCode(w http.ResponseWriter, r *http.Request) error {
 	claimed, err := p.Mailed.Claimed(r.Context(), r.PostForm.Get("username"))
 	if err == nil {
-		err = judged(p.Mailed.Delete(r.Context(), claimed, r.PostForm.Get("code")))
+		err = judged(p.Mailed.Delete(r.Context(), claimed, mailedCode(r)))
 	}
 	if err != nil {
 		return p.Retry(w, r, err, deletePage, refill(r, true))
@@ -115,7 +130,7 @@ func (p *Pages) sendRegistrationCode(w http.ResponseWriter, r *http.Request) err
 func (p *Pages) submitRegistration(w http.ResponseWriter, r *http.Request) (err error) {
 	draft := account.Draft{ID: r.PostForm.Get("username"), Name: r.PostForm.Get("name"), Email: r.PostForm.Get("email")}
 	if draft.Password, err = chosenPassword(r, draft.ID); err == nil {
-		err = judged(p.Mailed.Register(r.Context(), draft, r.PostForm.Get("code")))
+		err = judged(p.Mailed.Register(r.Context(), draft, mailedCode(r)))
 	}
 	if err != nil {
 		return p.Retry(w, r, err, registerPage, refill(r, true))

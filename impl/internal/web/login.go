@@ -66,6 +66,9 @@ func (p *Pages) showOwnLogin(w http.ResponseWriter, r *http.Request) (err error)
 	case err != nil:
 		return err
 	case current != nil && future.Details.V.ReturnTo != "":
+		if err := p.Sessions.Reissue(r.Context()); err != nil {
+			return err
+		}
 		p.Returns.Remember(r.Context(), "")
 		return p.Redirect(w, future.Details.V.ReturnTo)
 	}

@@ -20,6 +20,11 @@ func (p *Pages) showLogout(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	challenge := r.Form.Get("logout_challenge")
+	if current == nil { // There is nothing to ask, but a session that has expired may have left tokens.
+		if err := p.Sessions.SignOut(r.Context()); err != nil {
+			return err
+		}
+	}
 	return p.Show(w, r, http.StatusOK, logoutPage, logoutView{Challenge: challenge, Person: identity.ID, Ask: current != nil || p.mayBeHydras(challenge)})
 }
 
@@ -33,8 +38,8 @@ func (p *Pages) submitLogout(w http.ResponseWriter, r *http.Request) error {
 	case err != nil:
 	case current != nil && challenge != "", p.mayBeHydras(challenge):
 		location, err = p.Issuer.ConfirmLogout(r.Context(), challenge, current)
-	case current != nil:
-		err = p.Sessions.SignOut(r.Context(), current.Key)
+	default:
+		err = p.Sessions.SignOut(r.Context())
 	}
 	if err != nil {
 		return err

@@ -9,6 +9,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/access"
 	"github.com/postern-id/postern/impl/internal/account"
 	"github.com/postern-id/postern/impl/internal/challenge"
+	"github.com/postern-id/postern/impl/internal/fault"
 	"github.com/postern-id/postern/impl/internal/issuer"
 	"github.com/postern-id/postern/impl/internal/login"
 	"github.com/postern-id/postern/impl/internal/session"
@@ -85,6 +86,9 @@ func (p *Pages) signedIn(ctx context.Context) (*session.Session, account.Identit
 		return nil, account.Identity{}, err
 	}
 	identity, err := p.Accounts.ByKey(ctx, current.IdentityKey)
+	if fault.Is(err, fault.NotFound) { // It has just been deleted.
+		return nil, account.Identity{}, nil
+	}
 	return current, identity, err
 }
 
@@ -101,7 +105,13 @@ func (p *Pages) own(handler ownHandler) page.Handler {
 		if current == nil {
 			return p.Redirect(w, site.WithQuery("/login", "referrer", p.Base.URL("/account")))
 		}
-		caller := access.Caller{Scheme: access.SessionCookie, Subject: person.ID, IdentityKey: person.Key, SessionKey: current.Key}
+		caller := access.Caller{
+			Scheme:      access.SessionCookie,
+			Subject:     person.ID,
+			IdentityKey: person.Key,
+			SessionKey:  current.Key,
+			Stands:      p.Sessions.Stands(current.Key),
+		}
 		return handler(w, r.WithContext(access.With(r.Context(), caller)), person)
 	}
 }

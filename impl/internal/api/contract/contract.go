@@ -56,6 +56,9 @@ func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 // Fail answers with an error.
 func (a *API) Fail(w http.ResponseWriter, r *http.Request, err error) {
 	known := edge.Report(r.Context(), err)
+	if known.Kind == fault.Unauthenticated && access.From(r.Context()).Stands != nil { // It has ended since it was admitted.
+		w.Header().Set("WWW-Authenticate", bearerChallenge)
+	}
 	a.Render(w, r, edge.Status(known.Kind), known)
 }
 

@@ -12,6 +12,7 @@ func RenderDetails(w http.ResponseWriter, _ *http.Request, status int, known *fa
 	code, ok := map[fault.Kind]string{
 		fault.Unauthenticated: "unauthorized", fault.Forbidden: "forbidden", fault.NotFound: "not_found",
 		fault.Conflict: "conflict", fault.Internal: "internal_error", fault.Unavailable: "temporarily_unavailable",
+		fault.Throttled: "too_many_requests",
 	}[known.Kind]
 	if !ok {
 		code = "invalid_request"

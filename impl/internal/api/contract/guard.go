@@ -42,6 +42,8 @@ func BearerToken(r *http.Request) (string, bool) {
 	return strings.TrimSpace(token), strings.EqualFold(scheme, "Bearer")
 }
 
+const bearerChallenge = `Bearer realm="Postern"`
+
 // guard is an operation's security section. For each scheme it has the sets of
 // scopes that would each be enough.
 type guard map[access.Scheme][][]string
@@ -77,7 +79,7 @@ func (g guard) admit(w http.ResponseWriter, r *http.Request, authenticate Authen
 		err = g.check(caller)
 	}
 	if fault.Is(err, fault.Unauthenticated) {
-		w.Header().Set("WWW-Authenticate", `Bearer realm="Postern"`)
+		w.Header().Set("WWW-Authenticate", bearerChallenge)
 		// Where people come by cookie, a Basic challenge would only make their browser ask for a password.
 		if g.accepts(access.ClientSecret) && !g.accepts(access.SessionCookie) && !g.accepts(access.AdminCookie) {
 			w.Header().Add("WWW-Authenticate", `Basic realm="Postern", charset="UTF-8"`)

@@ -29,6 +29,9 @@ func (s *Server) UpdateIdentity(ctx context.Context, request gen.UpdateIdentityR
 
 func show(ctx context.Context, identity account.Identity) gen.IdentityJSONResponse {
 	shown := gen.IdentityJSONResponse{ID: identity.ID, Name: identity.Name, Email: identity.Email, TOTPRequired: identity.HasTOTP()}
+	if identity.VerifiedEmail != identity.Email {
+		shown.RecoveryEmail = contract.Optional(identity.VerifiedEmail)
+	}
 	if caller := access.From(ctx); !caller.IsPerson() && caller.Holds(access.ScopeAuthenticate) {
 		shown.Password = identity.PasswordHash
 	}

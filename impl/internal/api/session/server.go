@@ -46,7 +46,9 @@ func (s *Server) API(byAuthorization contract.Authenticator) *contract.API {
 			return access.Caller{}, fault.New(fault.Forbidden, "This request comes from another site's page.")
 		}
 		if accepts(access.Anonymous) {
-			return s.viewer(r, accepts)
+			caller, err := s.viewer(r, accepts)
+			caller.Stands = nil // These operations are open to anyone, so nothing that they write rests on it.
+			return caller, err
 		}
 		return s.manager(r, accepts, byAuthorization)
 	}

@@ -49,8 +49,8 @@ func (s *Server) ExtendNamedSession(ctx context.Context, _ gen.ExtendNamedSessio
 }
 
 func checkOwnKey(ctx context.Context) error {
-	own := site.VisitorOf(ctx).Cookie(site.SessionCookie)
-	if slices.ContainsFunc(listed(ctx), func(key string) bool { return key != own }) {
+	own := site.VisitorOf(ctx).Cookies(site.SessionCookie)
+	if slices.ContainsFunc(listed(ctx), func(key string) bool { return !slices.Contains(own, key) }) {
 		return fault.New(fault.Forbidden, "Only the caller's own session may be named.")
 	}
 	return nil

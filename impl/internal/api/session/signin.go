@@ -21,6 +21,11 @@ func (s *Server) Preauth(ctx context.Context, request gen.PreauthRequestObject) 
 		}
 	}
 	s.Returns.Remember(ctx, referrer)
+	if access.From(ctx).ByCookie() {
+		if err := s.Sessions.Reissue(ctx); err != nil {
+			return nil, err
+		}
+	}
 
 	reply := gen.Preauth200JSONResponse{AuthenticationType: s.SessionProvider, AuthenticationTypeHyphenated: s.SessionProvider}
 	switch {

@@ -35,7 +35,8 @@ func (s *Server) signOut(ctx context.Context, params gen.SignOutParams) (reply s
 	s.Returns.Remember(ctx, "")
 	caller, targets := access.From(ctx), s.Logout
 	if !caller.IsPerson() {
-		return signedOut{target: s.firstTarget(targets.NoSessionPath, targets.NoSessionURL, asked, targets.DefaultPath, targets.DefaultURL)}, nil
+		reply.target = s.firstTarget(targets.NoSessionPath, targets.NoSessionURL, asked, targets.DefaultPath, targets.DefaultURL)
+		return reply, s.Sessions.SignOut(ctx) // A session that has expired may have left tokens.
 	}
 	reply = signedOut{hadSession: true, target: s.firstTarget(asked, targets.DefaultPath, targets.DefaultURL)}
 	if caller.Scheme == access.PersonToken {

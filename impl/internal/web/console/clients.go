@@ -2,6 +2,7 @@ package console
 
 import (
 	"context"
+	"fmt"
 	"net/url"
 	"slices"
 	"strings"
@@ -72,10 +73,25 @@ func (c *Console) client(kind client.Kind) func(context.Context, url.Values) (sc
 		}
 		panels := []panel{{Title: "Settings", Form: &form{Do: "save", Submit: "Save the client", Fields: clientFields(found)}}}
 		if found.Method == client.Secret {
-			panels = append(panels, panel{Title: "Secret", Folded: true, Text: "The old one stops working at once.", Buttons: []cell{{Text: "Make a new secret", Do: "secret"}}})
+			panels = append(panels, secretPanel(found))
 		}
 		return screen{Title: found.Name, Lead: "Client id: " + found.ID, Panels: append(panels, deletion("client", "Its tokens end with it."))}, nil
 	}
+}
+
+var shortSecret = fmt.Sprintf("Its secret has fewer than %d characters, and could be guessed.", client.MinSecret)
+
+func secretPanel(c *client.Client) panel {
+	p := panel{
+		Title:   "Secret",
+		Folded:  !c.ShortSecret,
+		Text:    "A new one ends the old one at once, and the tokens that the client got for itself.",
+		Buttons: []cell{{Text: "Make a new secret", Do: "secret"}},
+	}
+	if c.ShortSecret {
+		p.Text = shortSecret + " " + p.Text
+	}
+	return p
 }
 
 func (c *Console) clientActions(kind client.Kind) map[string]action {

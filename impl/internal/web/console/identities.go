@@ -15,9 +15,13 @@ import (
 var newPassword = field{Name: "password", Label: "Password", Type: masked, Hint: "Leave it empty, and Postern makes one up."}
 
 func profileFields(identity account.Identity) []field {
+	hint := "An address that you enter counts as verified. Recovery mail goes there."
+	if unconfirmed := identity.UnconfirmedEmail(); unconfirmed != "" {
+		hint += " They also have " + unconfirmed + ", which is not confirmed."
+	}
 	return []field{
 		{Name: "name", Label: "Name", Value: identity.Name},
-		{Name: "email", Label: "E-mail", Value: identity.Email, Hint: "An address that you enter counts as verified."},
+		{Name: "email", Label: "E-mail", Value: identity.VerifiedEmail, Hint: hint},
 	}
 }
 
@@ -44,7 +48,7 @@ func (c *Console) identities(ctx context.Context, query url.Values) (s screen, e
 func identityTable(found []account.Listed) *table {
 	t := &table{Columns: []string{"Id", "Name", "E-mail", "Groups"}, Empty: "There is nobody."}
 	for _, listed := range found[:min(len(found), pageSize)] {
-		t.add(cell{Text: listed.ID, Link: link("/identity", listed.ID)}, plain(listed.Name), plain(listed.Email), plain(strings.Join(listed.Groups, ", ")))
+		t.add(cell{Text: listed.ID, Link: link("/identity", listed.ID)}, plain(listed.Name), plain(cmp.Or(listed.VerifiedEmail, listed.Email)), plain(strings.Join(listed.Groups, ", ")))
 	}
 	return t
 }
@@ -119,8 +123,8 @@ func (c *Console) saveProfile(ctx context.Context, id string, in input) (outcome
 		return outcome{}, err
 	}
 	profile := account.Profile{Name: new(in.text("name"))}
-	// Saving a name must not vouch for an address that its owner has yet to confirm.
-	if in.text("email") != identity.Email {
+	// Saving a name must not drop an address that its owner has yet to confirm.
+	if in.text("email") != identity.VerifiedEmail {
 		profile.Email = new(in.text("email"))
 	}
 	_, err = c.Accounts.Update(ctx, id, profile)

@@ -64,6 +64,13 @@ func (c *Console) attention(ctx context.Context) (*table, error) {
 		t.add(cell{Text: "Subscription", Tone: bad}, cell{Text: sub.Name, Link: link("/subscription", sub.Key)},
 			plain(cmp.Or(sub.DisabledReason, "Deliveries began to fail "+c.ago(sub.FailingSince.Time)+".")))
 	}
+	weak, err := c.Clients.WithShortSecrets(ctx, most)
+	if err != nil {
+		return nil, err
+	}
+	for _, listed := range weak {
+		t.add(cell{Text: "Client", Tone: bad}, cell{Text: listed.ID, Link: link(clientPath(listed.Kind), listed.ID)}, plain(shortSecret))
+	}
 	own, err := c.Accounts.ByKey(ctx, access.From(ctx).IdentityKey)
 	if !own.HasTOTP() && !own.IsUpstream() {
 		t.add(plain("Your account"), cell{Text: "Two-step sign-in", Link: "/account/totp"}, plain("A password alone opens this console."))

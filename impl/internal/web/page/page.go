@@ -177,7 +177,7 @@ func (p *Renderer) Redirect(w http.ResponseWriter, location string) error {
 // Retry shows a form again after an error that the person can mend or wait out.
 // It gives view the text to show. Any other error is returned for the error page.
 func (p *Renderer) Retry(w http.ResponseWriter, r *http.Request, err error, t Template, view func(alert string) any) error {
-	if kind := fault.From(err).Kind; kind == fault.Internal || kind == fault.Unavailable {
+	if kind := fault.From(err).Kind; kind == fault.Internal || kind == fault.Unavailable || kind == fault.Unauthenticated {
 		return err
 	}
 	known := edge.Report(r.Context(), err)

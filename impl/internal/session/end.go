@@ -1,0 +1,105 @@
+package session
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/event"
+)
+
+// HoldOwner makes transactions about one identity run one after another. Ending a session
+// takes it, and so does changing the identity. So no change lands after the end of the session that asked.
+func HoldOwner(ctx context.Context, tx *db.Tx, identityKey string) error {
+	return tx.Lock(ctx, "identity "+identityKey)
+}
+
+// End is a logout of sessions. What hangs on one ends even if the session has expired. Empty keys are skipped.
+func (s *Store) End(ctx context.Context, keys ...string) error {
+	keys = slices.Compact(slices.Sorted(slices.Values(keys)))
+	if keys = slices.DeleteFunc(keys, func(key string) bool { return key == "" }); len(keys) == 0 {
+		return nil
+	}
+	return s.DB.Tx(ctx, func(tx *db.Tx) error { return s.logOut(ctx, tx, keys...) })
+}
+
+func (s *Store) logOut(ctx context.Context, tx *db.Tx, keys ...string) error {
+	for _, key := range keys {
+		var owner string
+		err := tx.Get(ctx, &owner, `SELECT identity_key FROM sessions WHERE key = $1`, key)
+		if err == nil {
+			err = s.remove(ctx, tx, owner, `key = $2`, key)
+		}
+		if err != nil && !errors.Is(err, db.ErrNoRows) {
+			return err
+		}
+		if err := s.OnLogout(ctx, tx, key); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// EndOwn is End for a session that must be the identity's.
+func (s *Store) EndOwn(ctx context.Context, identityKey, key string) error {
+	found, err := s.find(ctx, s.DB, `key = $1`, key)
+	if found == nil || found.IdentityKey != identityKey {
+		return err
+	}
+	return s.End(ctx, key)
+}
+
+// EndAll is a logout of all of an identity's sessions.
+func (s *Store) EndAll(ctx context.Context, tx *db.Tx, identityKey string) error {
+	var keys []string
+	if err := tx.Select(ctx, &keys, `SELECT key FROM sessions WHERE identity_key = $1`, identityKey); err != nil {
+		return err
+	}
+	return s.logOut(ctx, tx, keys...)
+}
+
+// Revoke removes an identity's sessions, but for the one with the key spared. The caller ends their grants.
+func (s *Store) Revoke(ctx context.Context, tx *db.Tx, identityKey, spared string) error {
+	return s.remove(ctx, tx, identityKey, `key <> $2`, spared)
+}
+
+// SignOut is End for the sessions with the keys and for all that the visitor's
+// cookies name, live or expired. It takes the cookie from the visitor.
+func (s *Store) SignOut(ctx context.Context, keys ...string) error {
+	live, err := s.heldSessions(ctx, s.DB)
+	if err != nil {
+		return err
+	}
+	for _, session := range live {
+		keys = append(keys, session.Key)
+	}
+	for _, cookie := range cookies(ctx) {
+		if key := s.keyIn(cookie); key != "" {
+			// A cookie that a later sign-in has replaced has no say over that session.
+			if going, err := s.find(ctx, s.DB, `key = $1`, key); err != nil {
+				return err
+			} else if going == nil {
+				keys = append(keys, key)
+			}
+		}
+	}
+	if err := s.End(ctx, keys...); err != nil || len(cookies(ctx)) == 0 {
+		return err
+	}
+	s.setCookie(ctx, "")
+	return nil
+}
+
+// remove deletes those of an identity's sessions that meet a condition on a key.
+func (s *Store) remove(ctx context.Context, tx *db.Tx, identityKey, condition, key string) error {
+	if err := HoldOwner(ctx, tx, identityKey); err != nil {
+		return err
+	}
+	var ended []Session
+	err := tx.Select(ctx, &ended, `DELETE FROM sessions WHERE identity_key = $1 AND `+condition+` RETURNING `+columns, identityKey, key)
+	for i := 0; err == nil && i < len(ended); i++ {
+		err = s.record(ctx, tx, event.SessionEnded, ended[i])
+	}
+	return err
+}
