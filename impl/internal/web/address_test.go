@@ -1,0 +1,65 @@
+package web_test
+
+import (
+	"strings"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+
+	"github.com/postern-id/postern/conformance/probe"
+	"github.com/postern-id/postern/impl/internal/servertest"
+)
+
+// told returns all that applications are told about a person.
+func told(s *servertest.Server, person probe.Person) []string {
+	browser, tokens := s.SignedIn(person), s.NewWebClient().SignIn(person)
+	idTokenEmail, _ := s.Claims(tokens.ID)["email"].(string)
+	request := s.NewLoginRequest(person.ID)
+	poll := request.StartPoll()
+	browser.Open(request.LoginURL).Submit("decision", "allow")
+	return []string{
+		idTokenEmail,
+		s.UserInfo(tokens.Access).Is(200).Body,
+		browser.Session().Is(200).Body,
+		browser.Send("GET", "/authn/verify").Is(200).Header.Get("Remote-Email"),
+		poll().Is(200).Body,
+		s.Send("GET", "/identities?id="+person.ID, s.Admin()).Is(200).Body,
+	}
+}
+
+func TestAnAddressThatAPersonTypesGoesNowhereUntilTheyProveIt(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
+		s.ForBroker()
+		withAddress, without := s.NewPerson(), s.AddPerson(probe.Person{ID: "bare", Password: goodPassword})
+		for _, person := range []probe.Person{withAddress, without} {
+			s.SignedIn(person).Open("/account").Submit("email", "boss@example.com", "current_password", person.Password).Is(200, "is not confirmed")
+			assert.NotContains(t, strings.Join(told(s, person), "\n"), "boss@")
+		}
+		for _, text := range told(s, withAddress) {
+			assert.Contains(t, text, withAddress.Email)
+		}
+	})
+}
+
+func TestTheRecoveryAddressIsShownAndCanBeReplacedAndTheOldOneIsTold(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
+		person := s.NewPerson()
+		intruder := s.SignedIn(person)
+		page := intruder.Open("/account").Submit("email", "second@example.com", "current_password", person.Password)
+		page.Submit("code", s.TakeMail("second@example.com").Code).Is(200)
+		assert.Contains(t, s.TakeNotice(person.Email).Text, "replaced by second@example.com")
+		intruder.Open("/account").Submit("email", person.Email, "current_password", person.Password).Is(200, "second@example.com")
+		s.TakeMail(person.Email)
+
+		assert.Equal(t, "second@example.com", s.Send("GET", "/identities?id="+person.ID, s.Admin()).Object()["email"])
+		console := s.SignedIn(servertest.AdminPerson())
+		console.Open("/admin/identities").Is(200, "second@example.com")
+		shown := console.Open("/admin/identity?id=" + person.ID)
+		assert.Equal(t, "second@example.com", shown.Form("email", "").Values.Get("email"))
+
+		shown.Submit("email", person.Email, "do", "save").Is(200).Lacks("second@example.com")
+		s.TakeNotice("second@example.com")
+		s.NewBrowser().Open("/recover").Submit("username", person.ID)
+		assert.Equal(t, "Reset your password", s.TakeMail(person.Email).Header.Get("Subject"))
+	})
+}
