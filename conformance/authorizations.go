@@ -35,7 +35,7 @@ func secretRules(must rule) {
 		} {
 			reply.Is(200, secret.ID, "described").Lacks("-value")
 		}
-		configError(p, asAdmin(p, "PUT", probe.SecretsPath+"/"+secret.ID, `{"_name":"other","_namespaces":["other"]}`), 400, "invalid_request", "_name", "_namespaces")
+		configError(p, asAdmin(p, "PUT", probe.SecretsPath+"/"+secret.ID, `{"_name":"other","_namespaces":["`+space+`-2"]}`), 400, "invalid_request", "_name", "_namespaces")
 		p.Got(p.Events.DeleteSecret(p.Ctx, secret.ID)).Is(204)
 		p.Got(p.Events.GetSecret(p.Ctx, secret.ID)).Is(404)
 	})
@@ -48,7 +48,7 @@ func secretRules(must rule) {
 		asAdmin(p, "POST", address, `[{"_name":"new","_value":"v"},{"_name":"taken","_value":"v"}]`).Is(409, "taken")
 		asAdmin(p, "POST", address, `[{"_name":"new","_value":"v"},{"_name":"new","_value":"v"}]`).Is(409)
 		asAdmin(p, "POST", address, `[{"_name":"new","_value":"v"},{"_name":"b"}]`).Is(400, "[1]._value")
-		asAdmin(p, "POST", address, `[{"_name":"new","_value":"v","_namespaces":["another"]}]`).Is(400, "_namespaces")
+		asAdmin(p, "POST", address, `[{"_name":"new","_value":"v","_namespaces":["`+space+`-2"]}]`).Is(400, "_namespaces")
 		asAdmin(p, "POST", probe.SecretsPath, `[{"_name":"new","_value":"v"}]`).Is(400, "nsfilter")
 		assert.Equal(p, 1, total(p.Send("GET", address, p.Admin())))
 	})
@@ -83,9 +83,9 @@ func authorizationRules(must rule) {
 		}
 		const hmac = `"_hmac":{"_apiKey":"k","_secretKey":{"_name":"s"}}`
 		for rest, fields := range map[string][]string{
-			`,"second"],"_type":"HMAC",` + hmac: {"_namespaces"},
-			`],"_type":"HMAC"`:                  {"_hmac"},
-			`],"_type":"BASIC",` + hmac:         {"_basic", "_hmac"},
+			`,"` + space + `-2"],"_type":"HMAC",` + hmac: {"_namespaces"},
+			`],"_type":"HMAC"`:                           {"_hmac"},
+			`],"_type":"BASIC",` + hmac:                  {"_basic", "_hmac"},
 			`],"_type":"HMAC","_hmac":{"_apiKey":"a\nb","_secretKey":{"_name":"foreign"}}`:    {"_hmac._apiKey", "_hmac._secretKey._name"},
 			`],"_type":"BASIC","_basic":{"_username":"a:b"}`:                                  {"_basic._username", "_basic._password._name"},
 			`],"_type":"API_KEY","_apiKey":{"_header":"X Key","_value":{"_name":"lines"}}`:    {"_apiKey._header", "_apiKey._value._name"},

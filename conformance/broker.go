@@ -6,6 +6,7 @@ import (
 	"crypto/tls"
 	"crypto/x509"
 	"encoding/json"
+	"maps"
 	"strings"
 	"time"
 
@@ -127,7 +128,7 @@ func brokerSpellings() []brokerSpelling {
 }
 
 func brokerAdminRules(rule rule) {
-	tooLarge := probe.JSON(`{"a":"` + strings.Repeat("x", 1<<20) + `"}`)
+	tooLarge := probe.JSON(`{` + strings.Repeat(" ", 1<<20) + `}`)
 
 	rule("a token comes for a form, JSON or a query, and ends when it is removed", func(p *probe.Probe) {
 		form := p.BrokerCredentials("state", "a b&c").Encode()
@@ -157,35 +158,64 @@ func brokerAdminRules(rule rule) {
 	rule("the settings take the broker's token alone, and it opens nothing else", func(p *probe.Probe) {
 		token := p.BrokerToken()
 		p.Send("GET", "/api/v1/configuration/web-hooks", token).Is(401)
-		p.Send("GET", "/identities?id=admin", token).Is(401)
+		p.Send("GET", "/identities?id="+probe.Unique("nobody"), token).Is(401)
 		p.Send("GET", "/requests/status/unknown", token).Is(401)
 		for _, other := range []probe.Credentials{probe.Anonymous(), p.Admin(), probe.Bearer("notavalidtokenatall"), probe.Bearer("a.b.c")} {
 			for _, at := range brokerSpellings() {
 				p.Send("GET", at.read, other).Is(401)
-				p.Send("POST", at.write, other, probe.JSON(`{}`)).Is(401)
+				p.Send("POST", at.write, other, probe.JSON(`{"`+probe.Unique("key")+`":""}`)).Is(401)
 			}
-			p.Send("POST", "/settings/apply", other).Is(401)
+			if p.Disposable {
+				p.Send("POST", "/settings/apply", other).Is(401)
+			}
 		}
 	})
 
 	rule("an update keeps unknown keys, passes over hidden ones, and is made whole or not at all", func(p *probe.Probe) {
 		token := p.BrokerToken()
 		for _, at := range brokerSpellings() {
+			// No server acts on these names, and they are removed however the case ends.
 			key := probe.Unique("key")
-			p.Send("POST", at.write, token, probe.JSON(`{"`+key+`":"kept","ADMIN_USERNAME":"intruder"}`)).Is(200)
-			for wrong, name := range map[string]string{
-				`"LOGIN_TIMEOUT":"soon"`: "LOGIN_TIMEOUT", `"ASSUME_CLIENT_AUTHORIZED":true`: "ASSUME_CLIENT_AUTHORIZED",
-				`"TRUST_PROXY":"192.0.2.1"`: "TRUST_PROXY", `"CLIENT_CERT_HEADER":"X-Other"`: "CLIENT_CERT_HEADER",
-				`"CA_CERT_FILE":"certs/../ca.crt"`: "inside certs/", `"CA_CERT_PATH":"/elsewhere"`: "inside certs/", `"A B":"c"`: "A B", `"LIST":[1]`: "LIST",
-			} {
+			hidden, file, folder, list := "ADMIN_"+key, key+"_FILE", key+"_PATH", key+"_LIST"
+			removal, err := json.Marshal(map[string]string{key: "", hidden: "", file: "", folder: "", list: ""})
+			p.Must(err)
+			p.Cleanup(func() { p.Send("POST", at.write, token, probe.JSON(string(removal))) })
+
+			passedOver := `"` + hidden + `":"x"`
+			wrongs := map[string]string{
+				`"` + file + `":"certs/../ca.crt"`: "inside certs/",
+				`"` + folder + `":"/elsewhere"`:    "inside certs/",
+				`"` + list + `":[1]`:               list,
+			}
+			if p.Disposable {
+				passedOver = `"ADMIN_USERNAME":"intruder"`
+				maps.Copy(wrongs, harmfulSettings())
+			}
+			p.Send("POST", at.write, token, probe.JSON(`{"`+key+`":"kept",`+passedOver+`}`)).Is(200)
+			for wrong, name := range wrongs {
 				p.Send("POST", at.write, token, probe.JSON(`{"`+key+`":"changed",`+wrong+`}`)).Is(400, name)
 			}
-			p.Send("POST", at.write, token, probe.Form("a", "b")).Is(400, "JSON")
+			p.Send("POST", at.write, token, probe.Form(key, "changed")).Is(400, "JSON")
 			p.Send("POST", at.write, token, tooLarge).Is(413)
 			assert.Equal(p, "kept", p.Send("GET", at.read, token).Is(200).Lacks(`"ADMIN_`, `"POSTERN_`).Object()[key])
 			p.Send("POST", at.write, token, probe.JSON(`{"`+key+`":""}`)).Is(200)
 			p.Send("GET", at.read, token).Is(200).Lacks(key)
 		}
-		assert.Equal(p, p.BaseURL, p.Send("POST", "/settings/apply", p.BrokerToken()).Is(200).Header.Get("Location"))
+		if p.Disposable { // Another server may restart, and take up changes that its operator has not finished.
+			assert.Equal(p, p.BaseURL, p.Send("POST", "/settings/apply", p.BrokerToken()).Is(200).Header.Get("Location"))
+		}
 	})
+}
+
+// harmfulSettings would open a server that took them, or stop its next start. Each has a part of its refusal.
+func harmfulSettings() map[string]string {
+	return map[string]string{
+		`"LOGIN_TIMEOUT":"soon"`:           "LOGIN_TIMEOUT",
+		`"ASSUME_CLIENT_AUTHORIZED":true`:  "ASSUME_CLIENT_AUTHORIZED",
+		`"TRUST_PROXY":"192.0.2.1"`:        "TRUST_PROXY",
+		`"CLIENT_CERT_HEADER":"X-Other"`:   "CLIENT_CERT_HEADER",
+		`"CA_CERT_FILE":"certs/../ca.crt"`: "inside certs/",
+		`"CA_CERT_PATH":"/elsewhere"`:      "inside certs/",
+		`"A B":"c"`:                        "A B",
+	}
 }

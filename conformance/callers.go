@@ -36,13 +36,14 @@ func callerRules(must rule) {
 
 	must("missing or wrong credentials are 401, and a missing scope is 403", func(p *probe.Probe) {
 		withKey, _ := p.NewKeyClient(adminScope)
+		limited := p.NewAPIClient(configScope)
 		for _, as := range []probe.Credentials{
-			probe.Anonymous(), probe.Basic(p.NewAPIClient(adminScope).ID, "wrong"), probe.Basic("nobody", "x"), probe.Basic(withKey.ID, ""),
-			probe.Bearer("nonsense"), probe.Bearer(p.NewKey().Assertion(withKey.ID, nil)), p.NewWebClient().Basic(),
+			probe.Anonymous(), probe.Basic(limited.ID, "wrong"), probe.Basic(probe.Unique("nobody"), "x"),
+			probe.Basic(withKey.ID, ""), probe.Bearer("nonsense"),
+			probe.Bearer(p.NewKey().Assertion(withKey.ID, nil)), p.NewWebClient().Basic(),
 		} {
 			configError(p, listHooks(p, as), 401, "unauthorized")
 		}
-		limited := p.NewAPIClient(configScope)
 		configError(p, listHooks(p, limited.Basic()), 403, "forbidden")
 		configError(p, listHooks(p, limited.Bearer()), 403, "forbidden")
 		p.Got(p.Config.ListAPIClients(p.Ctx, nil, limited.Basic())).Is(403)
@@ -51,7 +52,7 @@ func callerRules(must rule) {
 	})
 
 	must("a secret with reserved characters works form-encoded and as it is", func(p *probe.Probe) {
-		for _, secret := range []string{"a+b/c=d:é", "100%zz sure"} {
+		for _, secret := range []string{"a+b/c=d:é" + rand.Text(), "100%zz sure" + rand.Text()} {
 			client := p.AddAPIClient(func(c *configuration.NewAPIClient) { c.ClientSecret, c.Scopes = &secret, &[]string{adminScope} })
 			raw := &http.Request{Header: http.Header{}}
 			raw.SetBasicAuth(client.ID, secret)
@@ -111,9 +112,8 @@ func callerRules(must rule) {
 		teamA := []configuration.Permission{{Namespace: "team-a", Actions: []configuration.Action{"READ"}}}
 		caller := p.AddAPIClient(func(c *configuration.NewAPIClient) { c.Scopes, c.Permissions = &[]string{adminScope}, &teamA }).Basic()
 		create := func(fields string) probe.Reply {
-			id := probe.Unique("api")
-			p.DeleteLater(configRoot + "/api-clients/" + id)
-			return p.Send("POST", configRoot+"/api-clients", caller, probe.JSON(`{"client_id":"`+id+`","name":"n","client_secret":"s",`+fields+`}`))
+			body := `{"client_id":"` + probe.Unique("api") + `","name":"n","client_secret":"` + rand.Text() + `",` + fields + `}`
+			return p.Send("POST", configRoot+"/api-clients", caller, probe.JSON(body))
 		}
 		create(`"scopes":["onegini_api_admin"],"permissions":[{"namespace":"team-a","actions":["READ"]}]`).Is(201)
 		create(`"scopes":["authenticate:identity"]`).Is(403, "authenticate:identity")
@@ -121,7 +121,7 @@ func callerRules(must rule) {
 		create(`"permissions":[{"namespace":"*","actions":["READ"]}]`).Is(403)
 
 		stronger := p.NewAPIClient("read:identity")
-		p.Got(p.Config.UpdateAPIClient(p.Ctx, stronger.ID, configuration.APIClientChange{ClientSecret: new("mine"), Scopes: &[]string{}}, caller)).Is(403)
+		p.Got(p.Config.UpdateAPIClient(p.Ctx, stronger.ID, configuration.APIClientChange{ClientSecret: new(rand.Text()), Scopes: &[]string{}}, caller)).Is(403)
 		p.Got(p.Config.DeleteAPIClient(p.Ctx, stronger.ID, caller)).Is(403)
 		p.Got(p.Config.UpdateWebClient(p.Ctx, p.NewWebClient().ID,
 			configuration.WebClientChange{DefaultScopes: &[]string{adminScope}}, p.NewAPIClient(configScope).Basic())).Is(403)

@@ -70,7 +70,7 @@ func clientRules(must rule) {
 			`{"redirect_url":"http://app.example/cb"}`:                             "redirect_url",
 			`{"redirect_url":"https://*.example/cb"}`:                              "redirect_url",
 			`{"additional_redirect_urls":["javascript:alert(1)"]}`:                 "additional_redirect_urls",
-			`{"client_id":"another"}`:                                              "client_id",
+			`{"client_id":"` + probe.Unique("web") + `"}`:                          "client_id",
 		} {
 			configError(p, patch(p, object, body), 400, "invalid_request", field)
 		}
@@ -145,11 +145,17 @@ func scopeRules(must rule) {
 		for _, id := range []string{"openid", "profile", "email", "groups", "offline_access", adminScope, "read:identity"} {
 			p.Got(p.Config.GetScope(p.Ctx, id)).Is(200)
 		}
-		configError(p, patch(p, "/scopes/openid", `{"persistent_consent":true,"descriptions":{"en":"Know who you are"}}`), 409, "conflict")
-		configError(p, p.Got(p.Config.DeleteScope(p.Ctx, "onegini_api_payload_encryption_policy")), 409, "conflict")
+		if p.Disposable {
+			configError(p, patch(p, "/scopes/openid", `{"persistent_consent":true,"descriptions":{"en":"Know who you are"}}`), 409, "conflict")
+			configError(p, p.Got(p.Config.DeleteScope(p.Ctx, "onegini_api_payload_encryption_policy")), 409, "conflict")
+			configError(p, p.Send("POST", configRoot+"/scopes", p.Admin(), probe.JSON(`{"scope_id":"onegini_api_x"}`)), 400, "invalid_request", "scope_id")
+		}
+		id := probe.Unique("scope")
 		for body, field := range map[string]string{
-			`{"scope_id":"two words"}`: "scope_id", `{"scope_id":"twenty-one-characters"}`: "scope_id", `{"scope_id":"onegini_api_x"}`: "scope_id",
-			`{"scope_id":"s","usage_limit":3}`: "usage_limit", `{"scope_id":"s","service_endpoint":"https://a.example"}`: "service_endpoint",
+			`{"scope_id":"` + id + ` two"}`:                                    "scope_id",
+			`{"scope_id":"` + id + `-long"}`:                                   "scope_id",
+			`{"scope_id":"` + id + `","usage_limit":3}`:                        "usage_limit",
+			`{"scope_id":"` + id + `","service_endpoint":"https://a.example"}`: "service_endpoint",
 		} {
 			configError(p, p.Send("POST", configRoot+"/scopes", p.Admin(), probe.JSON(body)), 400, "invalid_request", field)
 		}

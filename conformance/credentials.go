@@ -1,6 +1,7 @@
 package conformance
 
 import (
+	"crypto/rand"
 	"net/url"
 	"strings"
 
@@ -99,8 +100,8 @@ func credentialRules(must rule) {
 		scopes := []string{authenticateScope, "update:identity", "delete:identity", "recover:identity"}
 		own, machine := p.TokenOf(person, scopes...), p.NewAPIClient(scopes...).Basic()
 		body := func(id string) probe.Option {
-			return probe.JSON(`{"id":"` + id + `","sub":"` + id + `","password":"new","email":"new@example.com","totp_required":false,"verification_code":"1",
-				"redirect_to":"/","otp":"1","challenge":"` + login.challenge + `","aud":"a","ttl":1,"code_type":"a","code":"1"}`)
+			return probe.JSON(`{"id":"` + id + `","sub":"` + id + `","password":"` + rand.Text() + `","email":"` + id + `@new.example",
+				"totp_required":false,"verification_code":"1","redirect_to":"/","otp":"1","challenge":"` + login.challenge + `","aud":"a","ttl":1,"code_type":"a","code":"1"}`)
 		}
 		changes := []string{"PUT /identities", "POST /identities/password", "PUT /identities/password", "POST /identities/totp", "PUT /identities/totp"}
 		for i, operation := range append(changes, "DELETE /identities", "POST /identities/deleteverification", "POST /identities/recover",

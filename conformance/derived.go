@@ -2,6 +2,7 @@ package conformance
 
 import (
 	"maps"
+	"math/rand/v2"
 	"net/http"
 	"slices"
 	"strconv"
@@ -19,6 +20,11 @@ func derivedCases() (all []Case) {
 		if o.Served() {
 			all = append(all, Case{API: o.API, Rule: o.OperationID + " refuses what its spec rules out", Run: func(p *probe.Probe) {
 				d := newDerivation(p, o)
+				if o.actsOnTheWhole() && !p.Disposable {
+					d.caller = probe.Anonymous()
+					d.wrongMethod()
+					return
+				}
 				d.wrongMethod()
 				d.wrongCredentials()
 				d.wrongBody()
@@ -111,7 +117,7 @@ func (d derivation) wrongParameters() {
 	for _, input := range d.Inputs() {
 		var values []string
 		if input.In != openapi3.ParameterInHeader {
-			values = append(values, "a\x00b")
+			values = append(values, withNUL())
 		}
 		if input.Required && input.In != openapi3.ParameterInPath {
 			values = append(values, "")
@@ -139,6 +145,9 @@ func (d derivation) wrongFields() {
 	}
 }
 
+// withNUL names nothing even to a server that cuts it short.
+func withNUL() string { return unusedName() + "\x00b" }
+
 // violation is a value that breaks a schema in one place.
 type violation struct {
 	field string
@@ -152,7 +161,7 @@ func violations(schema *openapi3.Schema, typed bool) (all []violation) {
 	switch {
 	case !typed || schema.Type == nil:
 	case schema.Type.Is("string"):
-		add(7)
+		add(100_000_000_000_000 + rand.Int64N(1<<50)) // Taken as text, it is still nobody's id.
 	default:
 		add("text")
 	}
@@ -162,7 +171,7 @@ func violations(schema *openapi3.Schema, typed bool) (all []violation) {
 	case len(schema.Enum) > 0:
 		add("NOT_IN_THE_LIST")
 	case schema.Type.Is("string"):
-		add("a\x00b")
+		add(withNUL())
 	}
 	if schema.MinLength > 0 && typed {
 		add("")

@@ -39,7 +39,6 @@ func identityRules(must rule) {
 	must("an identity is created and read at both mounts, with no Content-Type", func(p *probe.Probe) {
 		for _, mount := range []string{"", "/api"} {
 			id := probe.Unique("person")
-			p.DeleteLater("/user/" + id)
 			body := probe.Body("", `{"id":"`+id+`","password":"secret","name":"Ann","ignored":true}`)
 			created := p.Send("POST", mount+"/identities", p.Admin(), body).Is(200).Object()
 			assert.Regexp(p, `^\$2[aby]\$`, created["password"])
@@ -63,11 +62,14 @@ func identityRules(must rule) {
 	})
 
 	must("an identity with a wrong field is refused by that field's name", func(p *probe.Probe) {
+		unused := strings.NewReplacer("NAME", probe.Unique("person"))
 		for body, field := range map[string]string{
-			`{}`: "id", `{"id":"  "}`: "id", `{"id":"Client:x"}`: "id", `{"id":"https://a.example/b"}`: "id", `{"id":"urn:x"}`: "id", `{"id":"a\nb"}`: "id",
-			`{"id":"a","ID":"b"}`: "ID", `{"id":"a","email":"not an address"}`: "email", `{"id":"a","password":"` + strings.Repeat("é", 513) + `"}`: "password",
+			`{}`: "id", `{"id":"  "}`: "id", `{"id":"NAME\nb"}`: "id",
+			`{"id":"Client:NAME"}`: "id", `{"id":"https://a.example/NAME"}`: "id", `{"id":"urn:NAME"}`: "id",
+			`{"id":"NAME","ID":"NAME"}`: "ID", `{"id":"NAME","email":"not an address"}`: "email",
+			`{"id":"NAME","password":"` + strings.Repeat("é", 513) + `"}`: "password",
 		} {
-			p.Send("POST", "/identities", p.Admin(), probe.JSON(body)).Is(400, field+":")
+			p.Send("POST", "/identities", p.Admin(), probe.JSON(unused.Replace(body))).Is(400, field+":")
 		}
 		p.Send("GET", "/identities", p.Admin()).Is(400, "id:")
 	})

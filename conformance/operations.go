@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"encoding/json"
 	"maps"
+	"net/http"
 	"net/url"
 	"regexp"
 	"slices"
@@ -135,7 +136,19 @@ func least(schema *openapi3.Schema) any {
 	case !regexp.MustCompile(schema.Pattern).MatchString("none"):
 		return idleHookURI
 	}
-	return "none"
+	return unusedName()
+}
+
+// unusedName belongs to nothing on any server, and fits the pattern of any id or event type.
+func unusedName() string { return strings.ReplaceAll(probe.Unique("none"), "-", "_") }
+
+// actsOnTheWhole reports whether the operation is an administrator's change that needs to name nothing,
+// such as the rotation of the signing key. No sample of it can be aimed away from what the server has.
+func (o Operation) actsOnTheWhole() bool {
+	s := o.Sample()
+	fields, isObject := s.Content.(probe.Object)
+	namesNothing := len(s.Values) == 0 && (s.Content == nil || isObject && len(fields) == 0)
+	return namesNothing && o.Method != http.MethodGet && (o.Accepts("clientSecret") || o.Accepts("brokerAdminToken"))
 }
 
 // With returns the sample with another value for a parameter. An empty one removes it.

@@ -70,8 +70,8 @@ func subscriptionRules(must rule) {
 		space := probe.Unique("ns")
 		publish(space, `"_type":"a","_data":{"x":"`+strings.Repeat("x", 256<<10)+`"}`).Is(413, "256 KiB")
 		configError(p, publish(space, `"_type":"order..paid","_data":[1]`), 400, "invalid_request", "_type", "_data")
-		configError(p, publish("*", `"_type":"a"`), 400, "invalid_request", "_namespaces")
-		publish("postern", `"_type":"identity.created"`).Is(403)
+		configError(p, publish("*", `"_type":"`+unusedName()+`"`), 400, "invalid_request", "_namespaces")
+		publish("postern", `"_type":"`+unusedName()+`"`).Is(403)
 		assert.Zero(p, total(p.Send("GET", eventPath+"?namespaces="+space, p.Admin())))
 	})
 }

@@ -22,16 +22,21 @@ func userRules(must rule) {
 		for _, collection := range []string{"/user", "/attribute"} {
 			plain, odd := probe.Unique("name"), probe.Unique("a,b+c/é %41")
 			both := collection + "/" + plain + "," + strings.ReplaceAll(url.PathEscape(odd), ",", "%2C")
-			p.DeleteLater(both)
-			manage(p, "PUT", both+",client:x").Is(400)
+			// One by one, since a list with an unknown name deletes nothing.
+			for name := range strings.SplitSeq(strings.TrimPrefix(both, collection+"/")+",client:"+plain, ",") {
+				p.DeleteLater(collection + "/" + name)
+			}
+			manage(p, "PUT", both+",client:"+plain).Is(400)
 			manage(p, "GET", collection+"/"+plain).Is(404)
 			assert.Equal(p, []string{plain, odd}, names(manage(p, "PUT", both+","+strings.ToUpper(plain))))
 			assert.Equal(p, []string{plain, odd}, names(manage(p, "PUT", both+"/")))
 			assert.Subset(p, names(manage(p, "GET", collection)), []string{plain, odd})
 
 			manage(p, "DELETE", both+",no-"+plain).Is(404)
-			assert.Empty(p, names(manage(p, "PUT", collection)))
-			manage(p, "DELETE", collection).Is(204)
+			if p.Disposable { // A wrong server may take an empty list for everybody.
+				assert.Empty(p, names(manage(p, "PUT", collection)))
+				manage(p, "DELETE", collection).Is(204)
+			}
 			assert.Equal(p, []string{plain, odd}, names(manage(p, "GET", both)))
 			manage(p, "DELETE", both).Is(204)
 			manage(p, "GET", both).Is(404)
@@ -39,11 +44,15 @@ func userRules(must rule) {
 	})
 
 	must("a user's id and a group's name are never the same", func(p *probe.Probe) {
-		group := p.NewGroup()
+		group, person := p.NewGroup(), p.NewPerson()
+		p.DeleteLater("/user/" + strings.ToUpper(group))
+		p.DeleteLater("/attribute/" + person.ID)
 		manage(p, "PUT", "/user/"+strings.ToUpper(group)).Is(409)
 		asAdmin(p, "POST", "/identities", `{"id":"`+group+`"}`).Is(409)
-		manage(p, "PUT", "/attribute/"+p.NewPerson().ID).Is(409)
-		manage(p, "DELETE", "/attribute/admins").Is(409)
+		manage(p, "PUT", "/attribute/"+person.ID).Is(409)
+		if p.Disposable {
+			manage(p, "DELETE", "/attribute/admins").Is(409)
+		}
 	})
 
 	must("groups nest, cycles do no harm, and a change shows at the next request and in the next token", func(p *probe.Probe) {
@@ -67,6 +76,8 @@ func userRules(must rule) {
 
 	must("a membership or nesting with an unknown part is 404, and changes nothing", func(p *probe.Probe) {
 		group, unknown := p.NewGroup(), probe.Unique("unknown")
+		p.DeleteLater("/user/" + unknown)
+		p.DeleteLater("/attribute/" + unknown)
 		for known, missing := range map[string]string{
 			"/user/" + p.NewPerson().ID + "/attribute": "/user/" + unknown + "/attribute",
 			"/attribute/" + p.NewGroup() + "/implies":  "/attribute/" + unknown + "/implies",
@@ -132,9 +143,11 @@ func userRules(must rule) {
 	must("an administrator sets, generates and removes passwords, all or none", func(p *probe.Probe) {
 		first, second := p.NewPerson(), p.NewPerson()
 		both := "/password/" + first.ID + "," + second.ID
+		p.DeleteLater("/user/no-" + first.ID)
 		manage(p, "PUT", both+",no-"+first.ID, probe.Form("password", "new")).Is(404)
 		manage(p, "PUT", both, probe.Form("password", "new", "old_password", first.Password)).Is(403)
-		manage(p, "PUT", "/password").Is(400)
+		// Not as the target's client, whose id a wrong server may take for a person's.
+		p.Send("PUT", "/authn/password", p.NewAPIClient(adminScope).Basic()).Is(400)
 		p.SignedIn(first)
 
 		generated := probe.Decode[map[string]string](manage(p, "PUT", both).Is(200))
@@ -152,6 +165,7 @@ func userRules(must rule) {
 
 	must("a user or group that is made or changed here is one event, as through any other API", func(p *probe.Probe) {
 		subscriber, id := p.Subscribe("postern", "identity.*", "group.*"), probe.Unique("person")
+		p.DeleteLater("/user/" + id)
 		for range 2 {
 			manage(p, "PUT", "/user/"+id).Is(200)
 		}

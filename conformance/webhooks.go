@@ -87,10 +87,10 @@ func webHookRules(must rule) {
 		id := probe.Unique("hook")
 		for body, fields := range map[string][]string{
 			`{"id":"` + id + `"}`: {"type", "name", "base_uri", "authentication_method"},
-			`{"id":"` + id + `","type":"SMS","name":" ","base_uri":"https://","authentication_method":"BASIC"}`:              {"type", "name", "base_uri", "username", "password"},
-			`{"id":"` + id + `","type":"DABP","name":"a\u0000","base_uri":"ftp://x.example","authentication_method":7}`:      {"name", "base_uri", "authentication_method"},
-			`{"id":"..","type":"DABP","name":"a","base_uri":"https://u:p@x.example","authentication_method":"JWT","ttl":1}`:  {"id", "base_uri", "ttl"},
-			`{"type":"DABP","name":"a","Name":"b","base_uri":"https://x.example/?a=b","authentication_method":"JWT","id":5}`: {"id", "Name", "base_uri"},
+			`{"id":"` + id + `","type":"SMS","name":" ","base_uri":"https://","authentication_method":"BASIC"}`:               {"type", "name", "base_uri", "username", "password"},
+			`{"id":"` + id + `","type":"DABP","name":"a\u0000","base_uri":"ftp://x.example","authentication_method":7}`:       {"name", "base_uri", "authentication_method"},
+			`{"id":"..","type":"DABP","name":"a","base_uri":"https://u:p@x.example","authentication_method":"JWT","ttl":1}`:   {"id", "base_uri", "ttl"},
+			`{"type":"DABP","name":"a","Name":"b","base_uri":"https://x.example/?a=b","authentication_method":"JWT","id":[]}`: {"id", "Name", "base_uri"},
 			`{"type":`: {"body"}, `[]`: {"body"}, `{} {}`: {"body"}, "": {"body"},
 		} {
 			configError(p, p.Send("POST", configRoot+"/web-hooks", p.Admin(), probe.JSON(body)), 400, "invalid_request", fields...)
@@ -105,7 +105,7 @@ func webHookRules(must rule) {
 		before := p.Got(p.Config.GetWebHook(p.Ctx, *hook.ID)).Body
 
 		configError(p, patch(p, object, `{"name":"New","authentication_method":"BASIC"}`), 400, "invalid_request", "username", "password")
-		configError(p, patch(p, object, `{"id":"another"}`), 400, "invalid_request", "id")
+		configError(p, patch(p, object, `{"id":"`+probe.Unique("hook")+`"}`), 400, "invalid_request", "id")
 		configError(p, patch(p, object, `{"name":null,"type":"dabp"}`), 400, "invalid_request", "name", "type")
 		assert.JSONEq(p, before, p.Got(p.Config.GetWebHook(p.Ctx, *hook.ID)).Body)
 

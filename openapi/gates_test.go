@@ -42,13 +42,13 @@ type ClientInterface interface{ Order(page string) }
 type StrictServerInterface interface{ Order() }
 `,
 	"impl/impl.go": `package impl
-import "example.com/shop/impl/internal/core"
-type Options = core.Options
+import "example.com/shop/impl/internal/store"
+type Options = store.Options
 type Clock interface{ Now() int }
 func New(o Options) {}
 `,
-	"impl/internal/core/core.go":     "package core\ntype Options struct{}\n",
-	"impl/internal/wiring/wiring.go": "package wiring\ntype Options struct{}\n",
+	"impl/internal/store/store.go": "package store\ntype Options struct{}\n",
+	"impl/internal/stock/stock.go": "package stock\ntype Options struct{}\n",
 }
 
 func TestGatesAllowGrowth(t *testing.T) {
@@ -60,7 +60,7 @@ func TestGatesAllowGrowth(t *testing.T) {
 		"[OPEN]", "[OPEN, HELD]",
 		"State string", "State string; Note map[bool]string",
 		"Interface interface{", "Interface interface{ Refund();",
-		"internal/core", "internal/wiring", "core.Options", "wiring.Options",
+		"internal/store", "internal/stock", "store.Options", "stock.Options",
 	)
 	assert.NoError(t, err, output)
 }
@@ -75,7 +75,7 @@ func TestGatesRefuseABreak(t *testing.T) {
 		"ClientInterface.Order: changed":       {"page string", "page int"},
 		"StrictServerInterface.Order: removed": {"Order() }", "}"},
 		"Clock.Zone: added":                    {"Now() int", "Now() int; Zone()"},
-		"New: changed":                         {"o Options", "o *Options", "internal/core", "internal/wiring", "core.O", "wiring.O"},
+		"New: changed":                         {"o Options", "o *Options", "internal/store", "internal/stock", "store.O", "stock.O"},
 	} {
 		t.Run(finding, func(t *testing.T) {
 			t.Parallel()

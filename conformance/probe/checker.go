@@ -56,6 +56,7 @@ func (c *checker) RoundTrip(request *http.Request) (*http.Response, error) {
 	route, err := c.route(request)
 	if route != nil {
 		exchange.API, exchange.OperationID = route.api, route.Operation.OperationID
+		c.probe.removeLaterWhatWasMade(exchange)
 	}
 	if c.probe.Observe != nil {
 		c.probe.Observe(exchange)

@@ -32,9 +32,7 @@ func (p *Probe) NewMember(namespace string, actions ...configuration.Action) Cli
 func (p *Probe) NewSecret(namespace, name, value string) notification.Secret {
 	p.Helper()
 	reply := p.Got(p.Events.CreateSecrets(p.Ctx, &notification.CreateSecretsParams{Nsfilter: []string{namespace}}, notification.NewSecrets{{Name: name, Value: value}}))
-	secret := Decode[notification.SecretList](reply.Is(http.StatusCreated)).List[0]
-	p.DeleteLater(SecretsPath + "/" + secret.ID)
-	return secret
+	return Decode[notification.SecretList](reply.Is(http.StatusCreated)).List[0]
 }
 
 // NewAuthorization makes an authorization that sends a secret with a label: a
@@ -50,17 +48,13 @@ func (p *Probe) NewAuthorization(kind notification.AuthorizationType, label stri
 	default:
 		body.APIKey = &notification.APIKeyBlock{Header: &label, Value: named}
 	}
-	created := Decode[notification.Authorization](p.Got(p.Events.CreateAuthorization(p.Ctx, body)).Is(http.StatusOK))
-	p.DeleteLater(NotificationRoot + "/authorization/" + created.ID)
-	return created
+	return Decode[notification.Authorization](p.Got(p.Events.CreateAuthorization(p.Ctx, body)).Is(http.StatusOK))
 }
 
 // AddSubscription makes the given subscription.
 func (p *Probe) AddSubscription(body notification.NewSubscription) notification.Subscription {
 	p.Helper()
-	created := Decode[notification.Subscription](p.Got(p.Events.CreateSubscription(p.Ctx, body)).Is(http.StatusOK))
-	p.DeleteLater(NotificationRoot + "/subscription/" + created.ID)
-	return created
+	return Decode[notification.Subscription](p.Got(p.Events.CreateSubscription(p.Ctx, body)).Is(http.StatusOK))
 }
 
 // Subscriber is a subscription and the receiver behind it, which demands its signature.

@@ -3,7 +3,6 @@ package probe
 import (
 	"crypto/rand"
 	"net/http"
-	"net/url"
 
 	"github.com/stretchr/testify/require"
 
@@ -29,13 +28,12 @@ func (p *Probe) DeleteLater(path string) {
 	})
 }
 
-// Created checks that a configuration object was made, and removes it at the end of the test.
+// Created checks that a configuration object was made. Like all that a POST makes, it is removed at the end of the test.
 func (p *Probe) Created(response *http.Response, err error) Reply {
 	p.Helper()
 	reply := p.Got(response, err).Is(http.StatusCreated)
-	location, err := response.Location()
+	_, err = response.Location()
 	p.Must(err)
-	p.DeleteLater(location.String())
 	return reply
 }
 
@@ -55,7 +53,6 @@ func (p *Probe) NewPerson() Person {
 func (p *Probe) AddPerson(person Person) Person {
 	p.Helper()
 	p.Got(p.Identity.CreateIdentity(p.Ctx, identity.NewIdentity{ID: person.ID, Password: &person.Password, Name: &person.Name, Email: &person.Email})).Is(http.StatusOK)
-	p.DeleteLater("/user/" + url.PathEscape(person.ID))
 	return person
 }
 

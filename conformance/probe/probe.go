@@ -50,6 +50,9 @@ type Target struct {
 	Now func() time.Time
 	// KeepData skips the removal of what a test made, for a server that is thrown away.
 	KeepData bool
+	// Disposable allows the requests that would harm a server that does not refuse them,
+	// such as deleting the group admins. Never set it for a server that anyone needs.
+	Disposable bool
 	// Observe, if set, sees every request and its reply.
 	Observe func(Exchange)
 }

@@ -45,8 +45,8 @@ func (p *Probe) SignedIn(person Person) *Browser {
 func (p *Probe) NewGroup(members ...Person) string {
 	p.Helper()
 	name := Unique("group")
-	p.Got(p.Users.AddGroups(p.Ctx, name)).Is(http.StatusOK)
 	p.DeleteLater("/attribute/" + url.PathEscape(name))
+	p.Got(p.Users.AddGroups(p.Ctx, name)).Is(http.StatusOK)
 	for _, member := range members {
 		p.Got(p.Users.AddMemberships(p.Ctx, member.ID, name)).Is(http.StatusOK)
 	}

@@ -3,7 +3,6 @@ package rehearsal_test
 import (
 	"net/http"
 	"regexp"
-	"slices"
 	"strings"
 	"testing"
 
@@ -54,18 +53,16 @@ var planted = []struct {
 
 func TestTheSuiteCatchesEachPlantedFault(t *testing.T) {
 	proxy := startFaultyProxy(t)
-	cases := conformance.Cases()
 	for _, one := range planted {
 		t.Run(one.name, func(t *testing.T) {
-			at := slices.IndexFunc(cases, func(c conformance.Case) bool { return strings.Contains(c.Rule, one.rule) })
-			require.GreaterOrEqual(t, at, 0, "a case with the rule")
+			noticing := caseWith(t, one.rule)
 
 			proxy.plant(nil)
-			sound := conformance.Run(proxy.stage.Target, cases[at])
+			sound := conformance.Run(proxy.stage.Target, noticing)
 			require.Empty(t, strings.Join(sound.Failures, "\n")+sound.Skipped, "without the fault")
 
 			proxy.plant(one.fault)
-			broken := conformance.Run(proxy.stage.Target, cases[at])
+			broken := conformance.Run(proxy.stage.Target, noticing)
 			require.True(t, broken.Failed(), "with the fault")
 			assert.Regexp(t, `(?m)^> [A-Z]+ https://(.|\n)*^< \d{3} `, broken.Failures[0], "the request and the reply are shown")
 			assert.NotContains(t, strings.Join(broken.Failures, "\n"), proxy.stage.ClientSecret)

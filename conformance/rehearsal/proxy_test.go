@@ -23,6 +23,8 @@ import (
 
 const certificateHeader = "X-Client-Certificate"
 
+var adminEnabled = []string{"ADMIN_ENABLED", "true", "ADMIN_PASSWD_FILE", "{password file}", "LOGIN_RATE_LIMIT", "1000"}
+
 // faultyProxy ends TLS in front of a Postern, and lets a fault come between.
 type faultyProxy struct {
 	stage   *rehearsal.Stage
@@ -52,9 +54,9 @@ func startFaultyProxy(t *testing.T) *faultyProxy {
 	t.Helper()
 	p := &faultyProxy{}
 	front := httptest.NewUnstartedServer(p)
-	p.stage = rehearsal.Start(probe.New(t, probe.Target{}), "https",
+	p.stage = rehearsal.Start(probe.New(t, probe.Target{}), "https", append(adminEnabled,
 		"SVC_BASE_URI", "https://"+front.Listener.Addr().String(), "PROTOCOL", "http", "TRUST_PROXY", "loopback", "CLIENT_CERT_HEADER", certificateHeader,
-		"LOGIN_TIMEOUT", "1")
+		"LOGIN_TIMEOUT", "1")...)
 	p.backend = &httputil.ReverseProxy{Rewrite: func(r *httputil.ProxyRequest) {
 		r.Out.URL.Scheme, r.Out.URL.Host, r.Out.URL.RawQuery = "http", p.stage.Addr, r.In.URL.RawQuery
 	}}

@@ -45,7 +45,8 @@ func Start(outer *probe.Probe, scheme string, pairs ...string) *Stage {
 
 	s := &Stage{First: probe.Person{ID: "admin", Password: rand.Text()}, Addr: listener.Addr().String()}
 	target := probe.Target{
-		BaseURL: scheme + "://" + s.Addr, ClientID: "admin", ClientSecret: rand.Text(), Observe: outer.Observe, KeepData: true,
+		BaseURL: scheme + "://" + s.Addr, ClientID: "admin", ClientSecret: rand.Text(), Observe: outer.Observe,
+		KeepData: true, Disposable: true,
 		MailDir: filepath.Join(dir, "mail"), ClientCertFile: filepath.Join(dir, "tls", "client.crt"), ClientKeyFile: filepath.Join(dir, "tls", "client.key"),
 	}
 	passwordFile := filepath.Join(dir, "password")

@@ -188,7 +188,8 @@ func newTarget(tb testing.TB, baseURL, dataDir string) probe.Target {
 	tb.Cleanup(func() { _ = receivers.Close() })
 	return probe.Target{
 		BaseURL: strings.TrimRight(baseURL, "/"), ClientID: "admin", ClientSecret: AdminSecret,
-		TLS: Trust(tb, dataDir), Receivers: receivers, MailDir: filepath.Join(dataDir, "mail"), KeepData: true,
+		TLS: Trust(tb, dataDir), Receivers: receivers, MailDir: filepath.Join(dataDir, "mail"),
+		KeepData: true, Disposable: true,
 	}
 }
 
