@@ -38,7 +38,7 @@ test: ## Run every test that needs nothing else installed, and PostgreSQL's wher
 	go test -vet=off ./...
 	@go run ./db/dbtest/leftout
 
-test-all: ## Also PostgreSQL, Chromium, nginx and the race detector; a skip is a failure
+test-all: ## Also PostgreSQL, Chromium, nginx, Caddy and the race detector; a skip is a failure
 	POSTERN_TEST_ALL=1 $(MAKE) --no-print-directory test
 	POSTERN_TEST_ALL=1 CGO_ENABLED=1 go test -vet=off -race $(RACE)
 

@@ -176,6 +176,8 @@ func sessionRules(must rule) {
 		assert.ElementsMatch(p, []string{first, second}, strings.Split(header.Get("Remote-Groups"), ","))
 		browser.Send("GET", "/authn/verify?group="+first+"&group=admins").Is(403)
 		browser.Send("GET", "/authn/verify?group="+person.ID).Is(403)
-		assert.NotEqual(p, 200, browser.Send("GET", "/authn/verify?group=").Status)
+		for _, miswritten := range []string{"group=", "groups=admins", "redirect=true?group=admins"} {
+			browser.Send("GET", "/authn/verify?"+miswritten).Is(400, "group")
+		}
 	})
 }

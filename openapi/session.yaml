@@ -206,6 +206,8 @@ paths:
       description: >-
         For nginx's `auth_request`, Traefik and Caddy. Without a session, `Location` is the sign-in
         page, which returns to `X-Original-URL`, or to `X-Forwarded-Proto`, `-Host` and `-Uri`.
+        An empty `group` is 400, and so is a near miss of a parameter's name, such as `groups`.
+        Other parameters are ignored.
       security: [{sessionCookie: []}, {personToken: [session]}, {}]
       parameters:
         - {name: group, in: query, description: 'Each must be held.', schema: {type: array, items: {type: string}}}

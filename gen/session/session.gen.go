@@ -498,7 +498,7 @@ type ClientInterface interface {
 
 	// Verify Answer a reverse proxy
 	//
-	// For nginx's `auth_request`, Traefik and Caddy. Without a session, `Location` is the sign-in page, which returns to `X-Original-URL`, or to `X-Forwarded-Proto`, `-Host` and `-Uri`.
+	// For nginx's `auth_request`, Traefik and Caddy. Without a session, `Location` is the sign-in page, which returns to `X-Original-URL`, or to `X-Forwarded-Proto`, `-Host` and `-Uri`. An empty `group` is 400, and so is a near miss of a parameter's name, such as `groups`. Other parameters are ignored.
 	//
 	// Corresponds with GET /verify (the `Verify` operationId).
 	Verify(ctx context.Context, params *VerifyParams, reqEditors ...RequestEditorFn) (*http.Response, error)
@@ -1174,7 +1174,7 @@ func (c *Client) AddMemberships(ctx context.Context, id string, names string, re
 
 // Verify Answer a reverse proxy
 //
-// For nginx's `auth_request`, Traefik and Caddy. Without a session, `Location` is the sign-in page, which returns to `X-Original-URL`, or to `X-Forwarded-Proto`, `-Host` and `-Uri`.
+// For nginx's `auth_request`, Traefik and Caddy. Without a session, `Location` is the sign-in page, which returns to `X-Original-URL`, or to `X-Forwarded-Proto`, `-Host` and `-Uri`. An empty `group` is 400, and so is a near miss of a parameter's name, such as `groups`. Other parameters are ignored.
 //
 // Corresponds with GET /verify (the `Verify` operationId).
 func (c *Client) Verify(ctx context.Context, params *VerifyParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
@@ -3021,7 +3021,7 @@ type ClientWithResponsesInterface interface {
 
 	// VerifyWithResponse Answer a reverse proxy
 	//
-	// For nginx's `auth_request`, Traefik and Caddy. Without a session, `Location` is the sign-in page, which returns to `X-Original-URL`, or to `X-Forwarded-Proto`, `-Host` and `-Uri`.
+	// For nginx's `auth_request`, Traefik and Caddy. Without a session, `Location` is the sign-in page, which returns to `X-Original-URL`, or to `X-Forwarded-Proto`, `-Host` and `-Uri`. An empty `group` is 400, and so is a near miss of a parameter's name, such as `groups`. Other parameters are ignored.
 	//
 	// Returns a wrapper object for the known response body format(s).
 	//
@@ -5003,7 +5003,7 @@ func (c *ClientWithResponses) AddMembershipsWithResponse(ctx context.Context, id
 
 // VerifyWithResponse Answer a reverse proxy
 //
-// For nginx's `auth_request`, Traefik and Caddy. Without a session, `Location` is the sign-in page, which returns to `X-Original-URL`, or to `X-Forwarded-Proto`, `-Host` and `-Uri`.
+// For nginx's `auth_request`, Traefik and Caddy. Without a session, `Location` is the sign-in page, which returns to `X-Original-URL`, or to `X-Forwarded-Proto`, `-Host` and `-Uri`. An empty `group` is 400, and so is a near miss of a parameter's name, such as `groups`. Other parameters are ignored.
 //
 // Returns a wrapper object for the known response body format(s).
 //

@@ -3,15 +3,11 @@ package session_test
 import (
 	"cmp"
 	"fmt"
-	"net"
 	"net/http"
 	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
-	"regexp"
-	"strings"
-	"syscall"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -31,11 +27,7 @@ func TestChromiumReachesAPageBehindNginx(t *testing.T) {
 	}))
 	defer application.Close()
 
-	manual, err := os.ReadFile("../../../../docs/sessions.md")
-	require.NoError(t, err)
-	snippet := regexp.MustCompile("(?s)```nginx\n(.*?)```").FindStringSubmatch(string(manual))[1]
-	snippet = strings.NewReplacer("http://127.0.0.1:3000", s.BaseURL, "http://127.0.0.1:8080", application.URL).Replace(snippet)
-	startNginx(t, s, front, snippet)
+	startNginx(t, s, front, snippet(t, "nginx", s, application))
 
 	person := s.AddPerson(probe.Person{ID: "maya", Password: "a password"})
 	group := s.NewGroup(person)
@@ -59,14 +51,5 @@ func startNginx(t *testing.T, s *servertest.Server, address, server string) {
 	require.NoError(t, os.WriteFile(filepath.Join(dir, "nginx.conf"), []byte(config+"server { listen "+address+";\n"+server+"} }"), 0o600))
 	program, _ := exec.LookPath("nginx")
 	nginx := exec.Command(cmp.Or(program, "/usr/sbin/nginx"), "-p", dir, "-c", "nginx.conf", "-e", "stderr")
-	nginx.Stderr = s.Log
-	require.NoError(t, nginx.Start())
-	t.Cleanup(func() {
-		_ = nginx.Process.Signal(syscall.SIGTERM)
-		_ = nginx.Wait()
-	})
-	s.Eventually("nginx to listen", func() bool {
-		conn, err := net.Dial("tcp", address)
-		return err == nil && conn.Close() == nil
-	})
+	runProxy(t, s, nginx, address)
 }

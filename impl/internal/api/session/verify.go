@@ -18,6 +18,9 @@ import (
 var escapeGroup = strings.NewReplacer("%", "%25", ",", "%2C")
 
 func (s *Server) Verify(ctx context.Context, request gen.VerifyRequestObject) (gen.VerifyResponseObject, error) {
+	if err := checkVerifyQuery(requestOf(ctx).URL.Query()); err != nil {
+		return nil, err
+	}
 	caller := access.From(ctx)
 	if !caller.IsPerson() {
 		signIn := site.WithQuery(s.Base.URL("/authn/preauth"), "referrer", s.wanted(ctx))
