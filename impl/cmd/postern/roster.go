@@ -21,9 +21,10 @@ import (
 )
 
 type importCommand struct {
-	File         string `arg:"" help:"The file, or - for standard input."`
-	DryRun       bool   `help:"Check the file and change nothing."`
-	SkipExisting bool   `help:"Pass over rows whose id exists already."`
+	File             string `arg:"" help:"The file, or - for standard input."`
+	DryRun           bool   `help:"Check the file and change nothing."`
+	SkipExisting     bool   `help:"Pass over rows whose id exists already."`
+	LiteralPasswords bool   `help:"Take a password as it is even if it looks like a hash or a mask."`
 }
 
 func (importCommand) Help() string {
@@ -39,7 +40,12 @@ func (i importCommand) Run(ctx context.Context, s *impl.Settings) error {
 	}
 	return onInstallation(ctx, s, func(ctx context.Context, c *core.Core) error {
 		bar := &progress{}
-		result, err := roster.Import(ctx, c.Accounts, file, roster.Options{DryRun: i.DryRun, SkipExisting: i.SkipExisting, Progress: bar.show})
+		result, err := roster.Import(ctx, c.Accounts, file, roster.Options{
+			DryRun:           i.DryRun,
+			SkipExisting:     i.SkipExisting,
+			LiteralPasswords: i.LiteralPasswords,
+			Progress:         bar.show,
+		})
 		bar.end()
 		for _, fault := range result.Faults {
 			fmt.Fprintln(os.Stderr, fault)

@@ -28,6 +28,8 @@ type Options struct {
 	DryRun bool
 	// SkipExisting passes over a row whose id exists, which is otherwise a fault.
 	SkipExisting bool
+	// LiteralPasswords takes a password that looks like a hash or a mask, which is otherwise a fault.
+	LiteralPasswords bool
 	// Progress is told of each row. The total is -1 while it is not known.
 	Progress func(stage string, done, total int)
 }
@@ -117,6 +119,9 @@ func (r *row) draft() account.Draft {
 func (im *importer) check(ctx context.Context, r row) error {
 	im.Progress("Checking", im.Imported+im.Skipped+im.bad+1, -1)
 	problems := r.tidy()
+	if !im.LiteralPasswords {
+		problems.Check("password", checkIsPlain(r.Password))
+	}
 	if len(problems) == 0 {
 		if err := im.checkNames(ctx, r, &problems); err != nil {
 			return err
