@@ -67,6 +67,9 @@ func Open(ctx context.Context, start *settings.Settings, d *db.DB, v *vault.Vaul
 	if err := s.refresh(ctx); err != nil {
 		return nil, fmt.Errorf("the settings saved by /settings/update, which the environment can override: %w", err)
 	}
+	if err := settings.CheckUnread(s.Current()); err != nil {
+		return nil, err
+	}
 	return s, nil
 }
 

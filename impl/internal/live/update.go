@@ -87,6 +87,8 @@ func checkChange(name, value string, fixed bool) error {
 		return errors.New("must be UTF-8 text with no NUL character")
 	case locked.MatchString(name):
 		return errors.New("can be changed only on the server")
+	case value != "" && settings.IsUnreadGuard(name):
+		return errors.New("is not read: use the single OIDC_* and SAML_* settings, and write names in capitals")
 	case fixed:
 		return errors.New("is fixed by the server's environment")
 	case value != "" && (strings.HasSuffix(name, "_FILE") || strings.HasSuffix(name, "_PATH")) && !inFilesFolder(value):

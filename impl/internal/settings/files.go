@@ -58,19 +58,23 @@ func certificateFile(field *[]*x509.Certificate) func(string) error {
 		if err != nil {
 			return err
 		}
-		for block, rest := pem.Decode(content); block != nil; block, rest = pem.Decode(rest) {
-			if block.Type != "CERTIFICATE" {
-				continue
-			}
-			certificate, err := x509.ParseCertificate(block.Bytes)
-			if err != nil {
-				return fmt.Errorf("holds a broken certificate: %w", err)
-			}
-			*field = append(*field, certificate)
-		}
-		if len(*field) == 0 {
-			return errNoCertificate
-		}
-		return nil
+		return addCertificates(field, content)
 	}
+}
+
+func addCertificates(field *[]*x509.Certificate, content []byte) error {
+	for block, rest := pem.Decode(content); block != nil; block, rest = pem.Decode(rest) {
+		if block.Type != "CERTIFICATE" {
+			continue
+		}
+		certificate, err := x509.ParseCertificate(block.Bytes)
+		if err != nil {
+			return fmt.Errorf("holds a broken certificate: %w", err)
+		}
+		*field = append(*field, certificate)
+	}
+	if len(*field) == 0 {
+		return errNoCertificate
+	}
+	return nil
 }

@@ -2,6 +2,7 @@ package settings
 
 import (
 	"cmp"
+	"encoding/base64"
 	"errors"
 	"maps"
 	"slices"
@@ -28,13 +29,17 @@ func olderNames() map[string]string {
 	}
 }
 
-// Ignored lists the original's settings that are set and that Postern does not act on.
-func (s *Settings) Ignored() []string {
-	return slices.DeleteFunc([]string{
-		"ADMIN_P4_AUTH", "AUTH_PROVIDERS", "AUTH_PROVIDERS_FILE", "BEARER_TOKEN", "BEARER_TOKEN_FILE", "CORS_ORIGIN", "DEBUG",
-		"HOME_PAGE_ENABLED", "IDP_CONFIG_FILE", "KEY_PASSPHRASE", "KEY_PASSPHRASE_FILE", "LOGGING", "OIDC_CLIENT_KEY_FILE",
-		"OIDC_CODE_CHALLENGE_METHOD", "PFX_FILE", "REDIS_CERT_FILE", "REDIS_KEY_FILE", "REDIS_URL", "SENTINEL_CONFIG_FILE", "SESSION_SECRET",
-	}, func(name string) bool { return s.Source.Values[name] == "" })
+// inline reads a file's content from a setting. The original writes "base64:" before one that it has encoded.
+func inline(value string) ([]byte, error) {
+	encoded, marked := strings.CutPrefix(strings.TrimSpace(value), "base64:")
+	content, err := base64.StdEncoding.DecodeString(encoded)
+	switch {
+	case err == nil:
+		return content, nil
+	case marked:
+		return nil, errors.New("is marked as base64 and is not")
+	}
+	return []byte(value), nil
 }
 
 // unlessOff reads a switch that any value turns on, but for those that plainly say no.

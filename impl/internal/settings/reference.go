@@ -51,5 +51,6 @@ POSTERN_ADMIN_PASSWORD='pa$$w0rd #1'  # single quotes keep everything; $ is neve
 OTHER="two\nlines"                    # double quotes know \n, \r, \" and \\
 ` + "```" + `
 
-The file may be UTF-8 or UTF-16, with any line ends.
+The file may be UTF-8 or UTF-16, with any line ends. Names are in capitals: see
+[what is not read](login-broker.md#settings-that-are-not-read).
 `

@@ -14,7 +14,7 @@ import (
 // SAML configures the upstream SAML provider, and Postern as its service provider.
 type SAML struct {
 	MetadataURL string
-	// Metadata is from SAML_IDP_METADATA_FILE, or nil.
+	// Metadata is from SAML_IDP_METADATA_FILE or SAML_IDP_METADATA, or nil.
 	Metadata *saml.EntityDescriptor
 	// These four override the metadata, or stand in for it.
 	ProviderID, SignInURL, LogoutURL string
@@ -30,14 +30,19 @@ type SAML struct {
 	// Pair is nil if the generated one is to be used.
 	Pair *tls.Certificate
 
-	metadataFile, certFile, keyFile string
-	disableContext                  bool
+	metadataFile, certFile, keyFile   string
+	inlineMetadata, inlineCertificate string
+	disableContext                    bool
 }
 
 // IsSet reports whether there is a SAML provider.
 func (s *SAML) IsSet() bool { return s.hasMetadata() || s.SignInURL != "" }
 
-func (s *SAML) hasMetadata() bool { return s.MetadataURL != "" || s.metadataFile != "" }
+func (s *SAML) hasMetadata() bool { return s.MetadataURL+s.metadataFile+s.inlineMetadata != "" }
+
+func (s *SAML) isOnlyInline() bool {
+	return s.IsSet() && s.MetadataURL+s.metadataFile+s.SignInURL == ""
+}
 
 func (s *SAML) table() []Setting {
 	return []Setting{{
@@ -46,6 +51,9 @@ func (s *SAML) table() []Setting {
 	}, {
 		Name: "SAML_IDP_METADATA_FILE", Unset: "none", Example: "certs/idp-metadata.xml", parse: text(&s.metadataFile),
 		Meaning: "The same as a file, used if there is no URL.",
+	}, {
+		Name: "SAML_IDP_METADATA", Unset: "none", Example: "base64:<the metadata>", parse: text(&s.inlineMetadata),
+		Meaning: "The XML itself, or `base64:` and the XML encoded, used if there is neither URL nor file.",
 	}, {
 		Name: "SAML_IDP_ENTITY_ID", Unset: "from the metadata", Example: "https://idp.example.com", parse: text(&s.ProviderID),
 		Meaning: "The provider's entity id. It also picks one provider from metadata that has several.",
@@ -58,6 +66,9 @@ func (s *SAML) table() []Setting {
 	}, {
 		Name: "IDP_CERT_FILE", Unset: "from the metadata", Example: "certs/idp.crt", parse: certificateFile(&s.ProviderCertificates),
 		Meaning: "The certificates that it signs with, as PEM.",
+	}, {
+		Name: "IDP_CERT", Unset: "from the metadata", Example: "base64:<the PEM>", parse: text(&s.inlineCertificate),
+		Meaning: "That PEM itself, or `base64:` and the PEM encoded, used if there is no file.",
 	}, {
 		Name: "SAML_SP_ENTITY_ID", Default: "https://has.example.com", parse: text(&s.EntityID),
 		Meaning: "Postern's entity id. The default is the original's: set your own.",
@@ -122,6 +133,9 @@ func (s *SAML) complete(server Server) error {
 	if s.disableContext {
 		s.Contexts = nil
 	}
+	if err := s.loadInlineCertificate(); err != nil {
+		return wrong("IDP_CERT", "%v", err)
+	}
 	if s.IsSet() && !s.hasMetadata() {
 		switch {
 		case len(s.ProviderCertificates) == 0:
@@ -134,17 +148,37 @@ func (s *SAML) complete(server Server) error {
 }
 
 func (s *SAML) loadMetadata() error {
-	if s.metadataFile == "" || s.MetadataURL != "" {
+	if !s.hasMetadata() || s.MetadataURL != "" {
 		return nil
 	}
-	document, err := readText(s.metadataFile)
+	name, value, read := "SAML_IDP_METADATA_FILE", s.metadataFile, readText
+	if value == "" {
+		name, value, read = "SAML_IDP_METADATA", s.inlineMetadata, inline
+	}
+	document, err := read(value)
 	if err == nil {
 		s.Metadata, err = s.ParseMetadata(document)
 	}
 	if err != nil {
-		return wrong("SAML_IDP_METADATA_FILE", "%v", err)
+		return wrong(name, "%v", err)
 	}
 	return nil
+}
+
+func (s *SAML) loadInlineCertificate() error {
+	if !s.IsSet() || s.inlineCertificate == "" || len(s.ProviderCertificates) > 0 {
+		return nil
+	}
+	content, err := inline(s.inlineCertificate)
+	if err != nil {
+		return err
+	}
+	// Metadata has a certificate as bare base64, and people copy it from there.
+	if bare, err := x509.ParseCertificate(content); err == nil {
+		s.ProviderCertificates = []*x509.Certificate{bare}
+		return nil
+	}
+	return addCertificates(&s.ProviderCertificates, content)
 }
 
 func (s *SAML) loadPair(server Server) error {

@@ -93,7 +93,15 @@ func Load(environment Values, envFile string) (*Settings, error) {
 	if err != nil {
 		return nil, err
 	}
-	return Source{Environment: environment, File: envFile}.Over(file.Values())
+	s, err := Source{Environment: environment, File: envFile}.parse(file.Values())
+	// PostgreSQL may hold more settings, so there the check waits until it is open.
+	if err == nil && s.DatabaseURL == "" {
+		err = CheckUnread(s)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return s, nil
 }
 
 // Parse checks settings. Its error names each wrong one, the fault and an example.
@@ -119,6 +127,10 @@ func Parse(values Values) (*Settings, error) {
 	}
 	if err := errors.Join(faults...); err != nil {
 		return nil, err
+	}
+	// An upgrade from a release that did not read inline metadata must not send people elsewhere.
+	if s.OIDC.Issuer != "" && s.SAML.isOnlyInline() {
+		s.Broker.DefaultProtocol = cmp.Or(s.Broker.DefaultProtocol, "oidc")
 	}
 	return s, nil
 }

@@ -13,8 +13,19 @@ type Source struct {
 	File string
 }
 
-// Over parses the source's environment over other values than it first had.
+// Over parses the source's environment over other values than it first had, which must be all that there are.
 func (s Source) Over(values Values) (*Settings, error) {
+	parsed, err := s.parse(values)
+	if err != nil {
+		return nil, err
+	}
+	if err := CheckUnread(parsed); err != nil {
+		return nil, err
+	}
+	return parsed, nil
+}
+
+func (s Source) parse(values Values) (*Settings, error) {
 	s.Values = s.Layer(values)
 	parsed, err := Parse(s.Values)
 	if err != nil {

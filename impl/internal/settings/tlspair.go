@@ -1,0 +1,30 @@
+package settings
+
+import (
+	"bytes"
+	"crypto/x509"
+)
+
+// sampleAuthority issued the certificates that come with the Helix Authentication Service.
+const sampleAuthority = "FakeAuthority"
+
+// mayServeTheSample is false if the listener's certificate is plainly the operator's own:
+// it is for this host, and a CA other than the sample's has issued it.
+func (s *Server) mayServeTheSample() bool {
+	if s.Protocol != "https" || s.CertFile == "" {
+		return false
+	}
+	var chain []*x509.Certificate
+	if certificateFile(&chain)(s.CertFile) != nil {
+		return true
+	}
+	leaf := chain[0]
+	return leaf.VerifyHostname(s.Base.Hostname()) != nil ||
+		leaf.Issuer.CommonName == sampleAuthority ||
+		bytes.Equal(leaf.RawIssuer, leaf.RawSubject)
+}
+
+func (s *Server) needsPassphrase() bool {
+	key, _ := readText(s.KeyFile) // The listener reports one that cannot be read.
+	return s.Protocol == "https" && (bytes.Contains(key, []byte("ENCRYPTED PRIVATE KEY")) || bytes.Contains(key, []byte("4,ENCRYPTED")))
+}
