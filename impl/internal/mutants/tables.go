@@ -21,6 +21,9 @@ type Table struct {
 
 func tables() []Table {
 	return []Table{
+		{"broker", brokerMutants()},
 		{"keys", keyMutants()},
+		{"providers", providerMutants()},
+		{"requests", requestMutants()},
 	}
 }

@@ -113,6 +113,13 @@ func TestAWrongCallbackGivesNoProfile(t *testing.T) {
 	browser.Open(good.String()).Is(400)
 }
 
+func TestAnIDTokenThatWasIssuedToAnotherClientGivesNoProfile(t *testing.T) {
+	s, provider := startWithOIDC(t)
+	queueClaims(provider, probe.Object{"aud": []string{provider.ClientID, "another"}, "azp": "another"})
+	provider.Browser(s).Open(s.NewLoginRequest("jane").LoginURL).Is(403)
+	assertNoProfile(s)
+}
+
 func TestWithAProviderNoLocalSignInAnswersARequest(t *testing.T) {
 	s, provider := servertest.One(t).ForBroker(), servertest.StartOIDCProvider(t)
 	browser, request := s.NewBrowser(), s.NewLoginRequest("admin")

@@ -49,16 +49,22 @@ type reply struct {
 	request probe.LoginRequest
 }
 
-// begin takes a new request as far as the provider, which drafts an assertion that is not to be encrypted.
+// begin takes a new request as far as the provider.
 func (f federation) begin(query ...string) reply {
 	f.Helper()
 	request := f.NewLoginRequest("repoman", query...)
-	received, err := saml.NewIdpAuthnRequest(&f.provider.IDP, httptest.NewRequest("GET", f.browser.Open(request.LoginURL).Left.String(), nil))
+	return reply{f.receive(f.browser.Open(request.LoginURL)).IdpAuthnRequest, request}
+}
+
+// receive has the provider draft an assertion, which is not to be encrypted, for a browser that was sent there.
+func (f federation) receive(sent probe.Page) reply {
+	f.Helper()
+	received, err := saml.NewIdpAuthnRequest(&f.provider.IDP, httptest.NewRequest("GET", sent.Left.String(), nil))
 	f.Must(err)
 	f.Must(received.Validate())
 	f.Must(saml.DefaultAssertionMaker{}.MakeAssertion(received, &saml.Session{NameID: "repoman", Index: "_42", UserName: "rm", UserEmail: servertest.SAMLEmail}))
 	received.SPSSODescriptor = &saml.SPSSODescriptor{}
-	return reply{received, request}
+	return reply{IdpAuthnRequest: received}
 }
 
 // post signs what is not yet signed, and delivers it as a browser does from another site: with no cookie.

@@ -1,0 +1,54 @@
+package main
+
+func requestMutants() []Mutant {
+	return []Mutant{
+		{
+			Name: "an operation needs its scope",
+			Old:  "return !caller.Holds(scope) }\n\tvar wanted",
+			New:  "return false }\n\tvar wanted",
+			Test: "TestConformance/sqlite/configuration/listScopes refuses what its spec rules out",
+		},
+		{
+			Name: "a client's secret is held to its token's scopes",
+			Old:  "g[direct] = g[access.MachineToken]",
+			New:  "g[direct] = [][]string{nil}",
+			Test: "TestConformance/sqlite/configuration/listScopes refuses what its spec rules out",
+		},
+		{
+			Name: "another site's page cannot use Basic credentials",
+			Old:  `case site == "cross-site" || site == "same-site":`,
+			New:  `case site == "none":`,
+			Test: "TestHealthAndRequestIDs/sqlite",
+		},
+		{
+			Name: "a form has this browser's token",
+			Old:  "!p.vault.Matches(csrfLabel,",
+			New:  "false && !p.vault.Matches(csrfLabel,",
+			Test: "TestFormsAreRefusedWithoutTheirTokenOrFromAnotherSite",
+		},
+		{
+			Name: "a form comes from Postern's origin",
+			Old:  "p.origins.Check(r) != nil",
+			New:  "false && p.origins.Check(r) != nil",
+			Test: "TestFormsAreRefusedWithoutTheirTokenOrFromAnotherSite",
+		},
+		{
+			Name: "a return address has no backslash",
+			Old:  "strings.Contains(beforeQuery, `\\`)",
+			New:  `beforeQuery == ""`,
+			Test: "FuzzReturns",
+		},
+		{
+			Name: "only proxies extend X-Forwarded-For",
+			Old:  "!ip.IsValid() || !p.contain(client)",
+			New:  "!ip.IsValid()",
+			Test: "TestAVisitorCannotChooseTheirAddress",
+		},
+		{
+			Name: "an outbound call is judged when it is dialled",
+			Old:  "dialer.Control = p.control",
+			New:  "dialer.Control = nil",
+			Test: "TestTheClientObeysThePolicyAndFollowsNoRedirect",
+		},
+	}
+}
