@@ -21,6 +21,9 @@ type Table struct {
 
 func tables() []Table {
 	return []Table{
+		{"sign-in", signInMutants()},
+		{"tokens", tokenMutants()},
+		{"revocation", revocationMutants()},
 		{"broker", brokerMutants()},
 		{"keys", keyMutants()},
 		{"providers", providerMutants()},
