@@ -230,7 +230,7 @@ paths:
             schema: {$ref: '#/components/schemas/PasswordChange'}
       responses:
         '200':
-          description: It is set, and the identity's other sessions have ended.
+          description: It is set. The identity's sessions, codes and tokens have ended, but for the authorization that asked.
           content:
             application/json:
               schema: {$ref: '#/components/schemas/IdentityReference'}
@@ -260,7 +260,7 @@ paths:
             schema: {$ref: '#/components/schemas/PasswordChange'}
       responses:
         '200':
-          description: It is set, and the identity's other sessions have ended.
+          description: It is set. The identity's sessions, codes and tokens have ended, but for the authorization that asked.
           content:
             application/json:
               schema: {$ref: '#/components/schemas/IdentityReference'}

@@ -319,7 +319,7 @@ paths:
       summary: Set one's own password
       description: >-
         A person who is not an administrator changes only their own, with `old_password`. The
-        identity's other sessions end.
+        identity's codes, tokens and other sessions end.
       security: [{sessionCookie: []}, {machineToken: [onegini_api_admin]}, {clientSecret: []}, {clientAssertion: []}]
       requestBody:
         content:
@@ -369,7 +369,7 @@ paths:
       summary: Set passwords
       description: >-
         A person who is not an administrator changes only their own, with `old_password`. The
-        identity's other sessions end.
+        identity's codes, tokens and other sessions end.
       security: [{sessionCookie: []}, {machineToken: [onegini_api_admin]}, {clientSecret: []}, {clientAssertion: []}]
       requestBody:
         content:

@@ -329,7 +329,7 @@ type ClientInterface interface {
 
 	// SetOwnPasswordWithBody Set one's own password
 	//
-	// A person who is not an administrator changes only their own, with `old_password`. The identity's other sessions end.
+	// A person who is not an administrator changes only their own, with `old_password`. The identity's codes, tokens and other sessions end.
 	//
 	// Takes any type of body and a specified content type.
 	//
@@ -338,7 +338,7 @@ type ClientInterface interface {
 
 	// SetOwnPasswordWithFormdataBody Set one's own password
 	//
-	// A person who is not an administrator changes only their own, with `old_password`. The identity's other sessions end.
+	// A person who is not an administrator changes only their own, with `old_password`. The identity's codes, tokens and other sessions end.
 	//
 	// Takes a body of the `application/x-www-form-urlencoded` content type.
 	//
@@ -361,7 +361,7 @@ type ClientInterface interface {
 
 	// SetPasswordsWithBody Set passwords
 	//
-	// A person who is not an administrator changes only their own, with `old_password`. The identity's other sessions end.
+	// A person who is not an administrator changes only their own, with `old_password`. The identity's codes, tokens and other sessions end.
 	//
 	// Takes any type of body and a specified content type.
 	//
@@ -370,7 +370,7 @@ type ClientInterface interface {
 
 	// SetPasswordsWithFormdataBody Set passwords
 	//
-	// A person who is not an administrator changes only their own, with `old_password`. The identity's other sessions end.
+	// A person who is not an administrator changes only their own, with `old_password`. The identity's codes, tokens and other sessions end.
 	//
 	// Takes a body of the `application/x-www-form-urlencoded` content type.
 	//
@@ -735,7 +735,7 @@ func (c *Client) RemoveOwnPasswordWithFormdataBody(ctx context.Context, body Rem
 
 // SetOwnPasswordWithBody Set one's own password
 //
-// A person who is not an administrator changes only their own, with `old_password`. The identity's other sessions end.
+// A person who is not an administrator changes only their own, with `old_password`. The identity's codes, tokens and other sessions end.
 //
 // Takes any type of body and a specified content type.
 //
@@ -754,7 +754,7 @@ func (c *Client) SetOwnPasswordWithBody(ctx context.Context, contentType string,
 
 // SetOwnPasswordWithFormdataBody Set one's own password
 //
-// A person who is not an administrator changes only their own, with `old_password`. The identity's other sessions end.
+// A person who is not an administrator changes only their own, with `old_password`. The identity's codes, tokens and other sessions end.
 //
 // Takes a body of the `application/x-www-form-urlencoded` content type.
 //
@@ -807,7 +807,7 @@ func (c *Client) RemovePasswordsWithFormdataBody(ctx context.Context, iDs string
 
 // SetPasswordsWithBody Set passwords
 //
-// A person who is not an administrator changes only their own, with `old_password`. The identity's other sessions end.
+// A person who is not an administrator changes only their own, with `old_password`. The identity's codes, tokens and other sessions end.
 //
 // Takes any type of body and a specified content type.
 //
@@ -826,7 +826,7 @@ func (c *Client) SetPasswordsWithBody(ctx context.Context, iDs string, contentTy
 
 // SetPasswordsWithFormdataBody Set passwords
 //
-// A person who is not an administrator changes only their own, with `old_password`. The identity's other sessions end.
+// A person who is not an administrator changes only their own, with `old_password`. The identity's codes, tokens and other sessions end.
 //
 // Takes a body of the `application/x-www-form-urlencoded` content type.
 //
@@ -2814,7 +2814,7 @@ type ClientWithResponsesInterface interface {
 
 	// SetOwnPasswordWithBodyWithResponse Set one's own password
 	//
-	// A person who is not an administrator changes only their own, with `old_password`. The identity's other sessions end.
+	// A person who is not an administrator changes only their own, with `old_password`. The identity's codes, tokens and other sessions end.
 	//
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -2823,7 +2823,7 @@ type ClientWithResponsesInterface interface {
 
 	// SetOwnPasswordWithFormdataBodyWithResponse Set one's own password
 	//
-	// A person who is not an administrator changes only their own, with `old_password`. The identity's other sessions end.
+	// A person who is not an administrator changes only their own, with `old_password`. The identity's codes, tokens and other sessions end.
 	//
 	// Takes a body of the `application/x-www-form-urlencoded` content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -2846,7 +2846,7 @@ type ClientWithResponsesInterface interface {
 
 	// SetPasswordsWithBodyWithResponse Set passwords
 	//
-	// A person who is not an administrator changes only their own, with `old_password`. The identity's other sessions end.
+	// A person who is not an administrator changes only their own, with `old_password`. The identity's codes, tokens and other sessions end.
 	//
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -2855,7 +2855,7 @@ type ClientWithResponsesInterface interface {
 
 	// SetPasswordsWithFormdataBodyWithResponse Set passwords
 	//
-	// A person who is not an administrator changes only their own, with `old_password`. The identity's other sessions end.
+	// A person who is not an administrator changes only their own, with `old_password`. The identity's codes, tokens and other sessions end.
 	//
 	// Takes a body of the `application/x-www-form-urlencoded` content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -4634,7 +4634,7 @@ func (c *ClientWithResponses) RemoveOwnPasswordWithFormdataBodyWithResponse(ctx 
 
 // SetOwnPasswordWithBodyWithResponse Set one's own password
 //
-// A person who is not an administrator changes only their own, with `old_password`. The identity's other sessions end.
+// A person who is not an administrator changes only their own, with `old_password`. The identity's codes, tokens and other sessions end.
 //
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 //
@@ -4649,7 +4649,7 @@ func (c *ClientWithResponses) SetOwnPasswordWithBodyWithResponse(ctx context.Con
 
 // SetOwnPasswordWithFormdataBodyWithResponse Set one's own password
 //
-// A person who is not an administrator changes only their own, with `old_password`. The identity's other sessions end.
+// A person who is not an administrator changes only their own, with `old_password`. The identity's codes, tokens and other sessions end.
 //
 // Takes a body of the `application/x-www-form-urlencoded` content type, and returns a wrapper object for the known response body format(s).
 //
@@ -4690,7 +4690,7 @@ func (c *ClientWithResponses) RemovePasswordsWithFormdataBodyWithResponse(ctx co
 
 // SetPasswordsWithBodyWithResponse Set passwords
 //
-// A person who is not an administrator changes only their own, with `old_password`. The identity's other sessions end.
+// A person who is not an administrator changes only their own, with `old_password`. The identity's codes, tokens and other sessions end.
 //
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 //
@@ -4705,7 +4705,7 @@ func (c *ClientWithResponses) SetPasswordsWithBodyWithResponse(ctx context.Conte
 
 // SetPasswordsWithFormdataBodyWithResponse Set passwords
 //
-// A person who is not an administrator changes only their own, with `old_password`. The identity's other sessions end.
+// A person who is not an administrator changes only their own, with `old_password`. The identity's codes, tokens and other sessions end.
 //
 // Takes a body of the `application/x-www-form-urlencoded` content type, and returns a wrapper object for the known response body format(s).
 //

@@ -5,6 +5,7 @@ import (
 	"compress/gzip"
 	"database/sql"
 	"encoding/json"
+	"errors"
 	"io"
 	"os"
 	"path/filepath"
@@ -73,6 +74,24 @@ func TestEachStoredDatabaseOpensAndAllInItStillWorks(t *testing.T) {
 				assert.Equal(t, h.CA, authorityOf(s))
 			})
 		}
+	})
+}
+
+func TestAnUpgradeHoldsBackAnAddressThatWasNeverProved(t *testing.T) {
+	dbtest.Each(t, func(t *testing.T, engine db.Engine) {
+		source := restore(t, engine, filepath.Join("testdata", "schema-0006", storedFile[engine]))
+		released, err := sql.Open(string(engine), source.URL+source.Path)
+		require.NoError(t, err)
+		_, err = released.ExecContext(t.Context(), `
+			UPDATE identities SET email = 'boss@example.com' WHERE id = 'Zofia';
+			UPDATE identities SET verified_email = '' WHERE id = 'long'`)
+		require.NoError(t, errors.Join(err, released.Close()))
+
+		s := servertest.Start(t, engine, servertest.InstallationOn(t, source))
+		zofia := probe.Person{ID: "Zofia", Password: "pässword"}
+		assert.Subset(t, s.Claims(s.NewWebClient().SignIn(zofia).ID), probe.Object{"email": "zofia@example.com", "email_verified": true})
+		s.SignedIn(zofia).Open("/account").Is(200, "boss@example.com</strong> is not confirmed")
+		s.Send("GET", "/identities?id=long", s.Admin()).Is(200, "long@example.com")
 	})
 }
 
