@@ -115,10 +115,11 @@ func (m *Mailed) VerifyAddress(ctx context.Context, identity account.Identity, c
 	})
 }
 
-// toNewcomer counts by the address, under a name that no local id can have.
+// toNewcomer counts by the address, under a name that no form can carry. Otherwise a stranger
+// could use up its mails on the recovery page, where none would be sent.
 func toNewcomer(address string) ticket {
 	address = strings.TrimSpace(address)
-	return ticket{purpose: registration, id: "urn:mail:" + strings.ToLower(address), address: address}
+	return ticket{purpose: registration, id: "\x00" + strings.ToLower(address), address: address}
 }
 
 // StartRegistration mails a code for Register. It can fail with Invalid.

@@ -63,7 +63,10 @@ func TestALinkLastsAnHourServesOnePurposeAndCountsAsACode(t *testing.T) {
 	browser.Open("/delete?id=" + person.ID + "&token=" + fresh).Submit().Is(400)
 	recoverWith(fresh).Is(200, `"verified":true`)
 
-	browser.Open("/register").Submit("email", "new@example.com")
+	for range 5 {
+		s.NewBrowser().Open("/recover").Submit("username", "urn:mail:new@example.com").Is(200)
+	}
+	browser.Open("/register").Submit("email", "new@example.com").Is(200)
 	link := s.TakeMail("new@example.com").Link
 	browser.Open(link).Submit("username", "fresh", "password", goodPassword).Is(200, "account is ready")
 	browser.Open(link).Submit("username", "second", "password", goodPassword).Is(400)

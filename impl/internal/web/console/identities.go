@@ -86,8 +86,12 @@ func (c *Console) identity(ctx context.Context, query url.Values) (screen, error
 		if identity.HasTOTP() {
 			totp.Text, totp.Buttons = "It is on. Turn it off for someone who has lost their device.", []cell{{Text: "Turn it off", Do: "totp"}}
 		}
+		reset := "This also ends their sessions and tokens, and unlocks them."
+		if identity.VerifiedEmail != "" {
+			reset += " Whoever reads " + identity.VerifiedEmail + " can still recover the account, so check that it is theirs."
+		}
 		s.Panels = append(s.Panels, panel{
-			Title: "Reset the password", Half: true, Text: "This also ends their sessions and tokens, and unlocks them.",
+			Title: "Reset the password", Half: true, Text: reset,
 			Form: &form{Do: "reset", Submit: "Reset the password", Fields: []field{newPassword}},
 		}, totp)
 	}
