@@ -160,7 +160,7 @@ func callerRules(must rule) {
 		listHooks(p, probe.Basic(client.ID, "wrong")).Is(429)
 		p.Eventually("the limit on every replica", func() bool { return listHooks(p, client.Basic()).Status == 429 })
 		for _, o := range Operations() {
-			if o.Served() && o.API != "oauth" && o.Accepts("clientSecret") {
+			if o.Served() && o.API != "oauth" && o.Accepts("clientSecret") && (p.Disposable || !o.actsOnTheWhole()) {
 				newDerivation(p, o).send(o.Sample(), client.Basic()).Is(429, "wrong secrets")
 			}
 		}

@@ -124,7 +124,7 @@ func credentialRules(must rule) {
 		for _, caller := range []probe.Credentials{token, p.NewAPIClient(scopes...).Basic()} {
 			for _, change := range [][3]string{
 				{"POST", "/identities/totp", `"totp_required":false`},
-				{"POST", "/identities/password", `"password":"new"`},
+				{"POST", "/identities/password", `"password":"` + rand.Text() + `"`},
 				{"PUT", "/identities", `"email":"new@example.com"`},
 				{"PUT", "/identities", `"name":"Someone Else"`},
 				{"DELETE", "/identities", `"ignored":true`},

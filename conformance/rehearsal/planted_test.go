@@ -1,6 +1,7 @@
 package rehearsal_test
 
 import (
+	"encoding/base64"
 	"net/http"
 	"regexp"
 	"strings"
@@ -65,7 +66,10 @@ func TestTheSuiteCatchesEachPlantedFault(t *testing.T) {
 			broken := conformance.Run(proxy.stage.Target, noticing)
 			require.True(t, broken.Failed(), "with the fault")
 			assert.Regexp(t, `(?m)^> [A-Z]+ https://(.|\n)*^< \d{3} `, broken.Failures[0], "the request and the reply are shown")
-			assert.NotContains(t, strings.Join(broken.Failures, "\n"), proxy.stage.ClientSecret)
+			secret := proxy.stage.ClientSecret
+			for _, form := range []string{secret, base64.StdEncoding.EncodeToString([]byte(proxy.stage.ClientID + ":" + secret))} {
+				assert.NotContains(t, strings.Join(broken.Failures, "\n"), form)
+			}
 		})
 	}
 }

@@ -82,6 +82,7 @@ func TestCodesAndChallengesExpire(t *testing.T) {
 		assert.NotRegexp(t, `[^.\w](`+promptCode+`|`+lateCode+`)\b`, s.Dump())
 		created := probe.Decode[identity.Challenge](s.Got(s.Identity.CreateChallenge(s.Ctx,
 			identity.NewChallenge{Sub: late.ID, Aud: "a", TTL: 60, RedirectTo: "/", CodeType: "SMS", Code: "1"})).Is(200))
+		servertest.AssertHidden(t, s.Dump(), created.Code) // The hash of a short code could be searched.
 
 		s.Clock.Advance(9 * time.Minute)
 		s.Got(s.Identity.VerifyChallenge(s.Ctx, identity.ChallengeAnswer{OTPChallenge: created.OTPChallenge, Code: "1"})).Is(404)
@@ -126,7 +127,7 @@ func TestMailOutlastsAnOutageAndARestart(t *testing.T) {
 		from, err := mail.Header.AddressList("From")
 		require.NoError(t, err)
 		assert.Equal(t, "Ünï", from[0].Name)
-		assert.NotContains(t, queued, mail.Link)
+		servertest.AssertHidden(t, queued, mail.Link)
 		recoverWith(s, person, mail.Code).Is(200, `"verified":true`)
 	})
 }

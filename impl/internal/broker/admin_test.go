@@ -44,7 +44,8 @@ func TestTokensAreThrottledExpireAndEndWithTheirPassword(t *testing.T) {
 		for _, path := range []string{"/tokens/create?", "/tokens?"} {
 			assert.NotEmpty(t, s.Send("POST", path+s.BrokerCredentials().Encode()).Is(429).Header.Get("Retry-After"))
 		}
-		assert.NotContains(t, s.Log.String(), "hunter2")
+		require.Contains(t, s.Log.String(), "/tokens/create")
+		servertest.AssertHidden(t, s.Log.String(), "hunter2", servertest.AdminPassword)
 
 		s.Clock.Advance(59 * time.Minute)
 		s.Send("GET", "/settings", token).Is(200)
@@ -54,7 +55,7 @@ func TestTokensAreThrottledExpireAndEndWithTheirPassword(t *testing.T) {
 		s.Send("GET", "/settings", later).Is(200)
 		s.Restart(servertest.Settings{"ADMIN_PASSWD_FILE": servertest.File(t, []byte("another"))})
 		s.Send("GET", "/settings", later).Is(401)
-	}, servertest.BrokerAdmin(t))
+	}, servertest.BrokerAdmin(t), servertest.Settings{"POSTERN_LOG_LEVEL": "debug"})
 }
 
 func TestAnUpdateAppliesAtOnceOnEveryReplicaAndSurvivesARestart(t *testing.T) {
@@ -66,7 +67,7 @@ func TestAnUpdateAppliesAtOnceOnEveryReplicaAndSurvivesARestart(t *testing.T) {
 		assert.Empty(t, s.Send("POST", "/settings/update", token, changes(t, provider.Settings())).Is(200).Header.Get("Postern-Restart-Required"))
 		provider.Browser(s).Open(s.NewLoginRequest("jane").LoginURL).Is(200, "You are signed in")
 		s.Eventually("the other replica", func() bool { return strings.Contains(s.Send("GET", other.Own("/status")).Body, `"oidc":"ok"`) })
-		assert.NotContains(t, s.Dump(), provider.ClientSecret)
+		servertest.AssertHidden(t, s.Dump(), provider.ClientSecret)
 
 		s.Send("POST", "/settings/update", token, probe.JSON(`{"INSTANCE_ID":"other"}`)).Is(400, "INSTANCE_ID", "environment")
 		s.Send("POST", "/settings/update", token, probe.JSON(`{"OIDC_CLIENT_ID":null}`)).Is(400, "OIDC_CLIENT_ID is required")

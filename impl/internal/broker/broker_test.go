@@ -73,8 +73,7 @@ func TestARequestAndThenItsProfileExpire(t *testing.T) {
 	s.Clock.Advance(4 * time.Minute)
 	s.NewBrowser().Open(answered.LoginURL).SignIn(person).Is(200)
 	s.NewBrowser().Open(uncollected.LoginURL).SignIn(person).Is(200)
-	assert.NotContains(t, s.Dump(), answered.Request.Request)
-	assert.NotContains(t, s.Dump(), "preferred_username")
+	servertest.AssertHidden(t, s.Dump(), answered.Request.Request, "preferred_username")
 
 	s.Clock.Advance(4 * time.Minute)
 	s.NewBrowser().Open(unused.LoginURL).Is(404, "expired")

@@ -39,8 +39,7 @@ func TestARetrySurvivesARestartAndIsSignedAnew(t *testing.T) {
 		attempts := subscriber.Attempts(2)
 		assert.Equal(t, []int{200, 503}, []int{*attempts[0].Status, *attempts[1].Status})
 
-		assert.NotContains(t, s.Dump()+s.Log.String(), "the stored secret")
-		assert.NotContains(t, s.Dump(), strings.TrimPrefix(*subscriber.SigningSecret, "whsec_"))
+		servertest.AssertHidden(t, s.Dump()+s.Log.String(), "the stored secret", strings.TrimPrefix(*subscriber.SigningSecret, "whsec_"))
 	})
 }
 

@@ -151,11 +151,11 @@ func TestEverythingSurvivesARestartAndADumpShowsNoSecret(t *testing.T) {
 		for _, secret := range []string{
 			person.Password, client.Secret, probe.HookPassword, code, tokens.Access, tokens.Refresh, opaque.Access, browser.Cookie("webauthn"),
 			form.Param("login_challenge"), servertest.AdminSecret, servertest.AdminPassword, servertest.SecretKey, "PRIVATE KEY",
-			"\x02\x01\x01\x04\x20", // how an EC private key begins
+			"\x04\x6d\x30\x6b\x02\x01\x01\x04\x20", // how a P-256 private key begins in PKCS #8
 		} {
-			assert.NotContains(t, dump+s.Log.String(), secret)
+			servertest.AssertHidden(t, dump+s.Log.String(), secret)
 		}
-	})
+	}, servertest.Settings{"POSTERN_LOG_LEVEL": "debug"})
 }
 
 func TestATeamsOwnPageFinishesALoginAndSkipsTheNext(t *testing.T) {

@@ -25,6 +25,8 @@ func tables() []Table {
 		{"tokens", tokenMutants()},
 		{"revocation", revocationMutants()},
 		{"broker", brokerMutants()},
+		{"encryption", encryptionMutants()},
+		{"failing open", failingOpenMutants()},
 		{"keys", keyMutants()},
 		{"providers", providerMutants()},
 		{"requests", requestMutants()},

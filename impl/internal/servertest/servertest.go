@@ -151,7 +151,8 @@ func merge(addr string, settings []Settings) Settings {
 
 // Options are those that the server runs with.
 func (s *Server) Options() impl.Options {
-	return impl.Options{Now: s.Clock.Now, Log: slog.New(slog.NewTextHandler(s.Log, nil)), PasswordCost: bcrypt.MinCost}
+	log := slog.New(slog.NewTextHandler(s.Log, &slog.HandlerOptions{Level: s.Parsed().LogLevel}))
+	return impl.Options{Now: s.Clock.Now, Log: log, PasswordCost: bcrypt.MinCost}
 }
 
 // Parsed is the server's settings as it sees them.

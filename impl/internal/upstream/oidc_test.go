@@ -55,6 +55,7 @@ func TestTheOIDCRequestHasPKCEWhateverDiscoverySays(t *testing.T) {
 	for name, want := range map[string]string{"code_challenge_method": "S256", "prompt": "select_account", "max_age": "600", "redirect_uri": s.URL("/oidc/callback")} {
 		assert.Equal(t, want, sent.Param(name), name)
 	}
+	servertest.AssertHidden(t, s.Dump(), sent.Param("state"), sent.Param("nonce"))
 	assert.Equal(t, "0", s.NewBrowser().Open(s.NewLoginRequest("jane", "forceAuthn", "false").LoginURL).Param("max_age"))
 }
 
@@ -183,7 +184,7 @@ func TestOIDCLogoutEndsTheSessionAndGoesToTheProvider(t *testing.T) {
 	assert.Equal(t, s.BaseURL, left.Param("post_logout_redirect_uri"))
 	_, err := provider.Keypair.VerifyJWT(left.Param("id_token_hint"), time.Now)
 	require.NoError(t, err)
-	assert.NotContains(t, stored, left.Param("id_token_hint"))
+	servertest.AssertHidden(t, stored, left.Param("id_token_hint"))
 	assert.Zero(t, s.Count("sessions"))
 	browser.Open("/oidc/logout").Is(200, "You are signed out")
 }

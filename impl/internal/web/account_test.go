@@ -132,7 +132,7 @@ func TestBackupCodesWorkOnceAndTOTPCanBeTurnedOff(t *testing.T) {
 		code := app.Code(0)
 		shown := regexp.MustCompile(`<code>(\w{5}-\w{5})`)
 		backup := shown.FindAllStringSubmatch(setUp.Submit("code", code, "current_password", person.Password).Body, -1)
-		assert.NotContains(t, s.Dump(), app.Secret)
+		servertest.AssertHidden(t, s.Dump(), app.Secret, backup[0][1], strings.ReplaceAll(backup[0][1], "-", ""))
 
 		s.NewBrowser().LogIn(person, "otp", code).Is(401)
 		s.NewBrowser().LogIn(person, "otp", strings.ToUpper(backup[0][1])).Is(200)

@@ -50,7 +50,7 @@ func TestALinkLastsAnHourServesOnePurposeAndCountsAsACode(t *testing.T) {
 		s.Got(s.Identity.StartRecovery(s.Ctx, identity.IdentityReference{ID: person.ID})).Is(200)
 		link, err := url.Parse(s.TakeMail(person.Email).Link)
 		s.Must(err)
-		assert.NotContains(t, s.Dump(), link.Query().Get("token"))
+		servertest.AssertHidden(t, s.Dump(), link.Query().Get("token"))
 		return link.Query().Get("token")
 	}
 	recoverWith := func(code string) probe.Reply {
