@@ -13,7 +13,8 @@ var hashed = anyOf(
 	// crypt(3) and the PHC format, perhaps behind Django's name for it or the mark of a locked account
 	`[!*]*\w*\$?\$(2[abxy]?|[156789]|g?y|apr1|md5|sha1|wp|argon2\w*|(pbkdf2|s?crypt|bcrypt|firescrypt)[\w-]*)[$,].{16,}`,
 	`\$[\w-]{1,20}\$(\S+\$)+[\w./+=-]{22,}`,
-	`\$[PHS]\$[\w./]{31,}`, // phpass and Drupal
+	`\w*\$(argon2\w*|scrypt)\$.*`, // With no quotes around them, CSV cuts these at their first comma.
+	`\$[PHS]\$[\w./]{31,}`,        // phpass and Drupal
 	// Django, Werkzeug and PostgreSQL
 	`(pbkdf2|scrypt|bcrypt|argon2|sha\d|md5|crypt|unsalted|SCRAM-SHA)[\w:-]*\$\S{20,}`,
 	`![[:alnum:]]{40}`, // Django's unusable password

@@ -27,7 +27,7 @@ func TestAHashOrAMaskNeverBecomesAPassword(t *testing.T) {
 	hex := func(length int) string { return strings.Repeat("0f", length/2) }
 	bcrypt := "$2b$10$" + text(53)
 	for _, cell := range []string{
-		bcrypt, " " + bcrypt + "\t", "'" + bcrypt, bcrypt[:40],
+		bcrypt, " " + bcrypt + "\t", "'" + bcrypt, bcrypt[:40], "$argon2id$v=19$m=65536",
 		"$argon2id$v=19$m=65536,t=3,p=4$" + text(22) + "$" + text(43),
 		"$6$rounds=50000$" + text(16) + "$" + text(86),
 		"$1$" + text(8) + "$" + text(22),
