@@ -1,7 +1,7 @@
 // Package hydra speaks to the admin API of an Ory Hydra 2, so that Postern can
 // be the login, consent and logout provider in front of it.
 //
-// Hydra's own Go client is generated and large; Postern needs eight of its calls.
+// Hydra's own Go client is generated and large; Postern needs few of its calls.
 package hydra
 
 import (
@@ -35,7 +35,7 @@ type Admin struct {
 // New returns the API at an address, with or without its /admin.
 func New(address string, remember time.Duration) *Admin {
 	return &Admin{
-		url:      strings.TrimSuffix(strings.TrimRight(address, "/"), "/admin") + "/admin/oauth2",
+		url:      strings.TrimSuffix(strings.TrimRight(address, "/"), "/admin") + "/admin",
 		http:     &http.Client{Timeout: timeout, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }},
 		remember: remember,
 	}
@@ -87,16 +87,20 @@ func (a *Admin) AcceptLogin(ctx context.Context, challenge, subject string, meth
 }
 
 // AcceptConsent grants all that a request asks for, with claims for its ID token.
-func (a *Admin) AcceptConsent(ctx context.Context, challenge string, request Request, claims map[string]json.RawMessage) (string, error) {
+// Its access tokens are marked as a person's, given at that time.
+func (a *Admin) AcceptConsent(
+	ctx context.Context, challenge string, request Request, claims map[string]json.RawMessage, at time.Time,
+) (string, error) {
 	type session struct {
-		IDToken map[string]json.RawMessage `json:"id_token"`
+		IDToken     map[string]json.RawMessage `json:"id_token"`
+		AccessToken mark                       `json:"access_token"`
 	}
 	return a.answer(ctx, Consent, "/accept", challenge, struct {
 		Scopes   []string `json:"grant_scope"`
 		Audience []string `json:"grant_access_token_audience"`
 		Remember bool     `json:"remember"`
 		Session  session  `json:"session"`
-	}{request.Scopes, request.Audience, true, session{claims}})
+	}{request.Scopes, request.Audience, true, session{claims, mark{at.UTC()}}})
 }
 
 // RejectConsent sends the client access_denied.
@@ -123,7 +127,7 @@ func (a *Admin) answer(ctx context.Context, kind Kind, verb, challenge string, b
 }
 
 func requestPath(kind Kind, verb, challenge string) string {
-	return fmt.Sprintf("/auth/requests/%s%s?%[1]s_challenge=%[3]s", kind, verb, url.QueryEscape(challenge))
+	return fmt.Sprintf("/oauth2/auth/requests/%s%s?%[1]s_challenge=%[3]s", kind, verb, url.QueryEscape(challenge))
 }
 
 // call sends a form or JSON, and decodes the reply into result unless that is nil.

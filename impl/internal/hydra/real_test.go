@@ -3,6 +3,7 @@
 package hydra_test
 
 import (
+	"fmt"
 	"net"
 	"os"
 	"os/exec"
@@ -43,7 +44,9 @@ func startHydra(t *testing.T, s *servertest.Server) {
 		return cmd
 	}
 	require.NoError(t, hydra("migrate", "sql", "up", "-e", "--yes").Run())
-	require.NoError(t, hydra("serve", "all", "--dev", "--sqa-opt-out").Start())
+	server := hydra("serve", "all", "--dev", "--sqa-opt-out")
+	require.NoError(t, server.Start())
+	t.Cleanup(func() { _ = server.Wait() }) // The next test needs its ports.
 	s.Eventually("Hydra", func() bool {
 		reply, err := s.HTTP.Get(admin + "/health/ready")
 		return err == nil && reply.StatusCode == 200
@@ -92,4 +95,52 @@ func TestTheOriginalUIsCallsWorkInFrontOfARealHydra(t *testing.T) {
 		_, err := provider.UserInfo(t.Context(), oauth2.StaticTokenSource(token))
 		return err != nil
 	})
+}
+
+func TestARealHydraTellsAMachineFromThePersonWithItsID(t *testing.T) {
+	s := servertest.Start(t, db.SQLite, servertest.Settings{"POSTERN_HYDRA_ADMIN_URL": admin})
+	startHydra(t, s)
+	s.Send("POST", admin+"/admin/clients", probe.JSON(`{"client_id":"ui","client_secret":"ui-secret",
+		"redirect_uris":["`+probe.RedirectURL+`"],"scope":"offline_access read:identity",
+		"grant_types":["authorization_code","refresh_token","client_credentials"]}`)).Is(201)
+	config := oauth2.Config{
+		ClientID:     "ui",
+		ClientSecret: "ui-secret",
+		Endpoint:     oauth2.Endpoint{AuthURL: public + "/oauth2/auth", TokenURL: public + "/oauth2/token"},
+		RedirectURL:  probe.RedirectURL,
+		Scopes:       []string{"read:identity", "offline_access"},
+	}
+	machine, err := (&clientcredentials.Config{
+		ClientID: "ui", ClientSecret: "ui-secret", TokenURL: config.Endpoint.TokenURL, Scopes: config.Scopes[:1],
+	}).Token(t.Context())
+	require.NoError(t, err)
+	person := s.AddPerson(probe.Person{ID: "ui", Password: "secret", Email: "ui@example.com"})
+	signIn := func(consent func(*probe.Browser, probe.Page) probe.Page) *oauth2.Token {
+		browser := s.NewBrowser()
+		browser.Visits = []string{public}
+		question := browser.Open(config.AuthCodeURL("some-state", oauth2.SetAuthURLParam("prompt", "consent"))).SignIn(person)
+		token, err := config.Exchange(t.Context(), consent(browser, question).Param("code"))
+		require.NoError(t, err)
+		return token
+	}
+	refresh := func(token *oauth2.Token) string {
+		next, err := config.TokenSource(t.Context(), &oauth2.Token{RefreshToken: token.RefreshToken}).Token()
+		require.NoError(t, err)
+		return next.AccessToken
+	}
+
+	marked := signIn(func(_ *probe.Browser, question probe.Page) probe.Page { return question.Submit("decision", "allow") })
+	assert.Equal(t, "person", kindOf(s, marked.AccessToken))
+	assert.Equal(t, "person", kindOf(s, refresh(marked)), "a refresh keeps the mark")
+
+	byOwnPage := func(browser *probe.Browser, question probe.Page) probe.Page {
+		accept := admin + "/admin/oauth2/auth/requests/consent/accept?" + question.Request.URL.RawQuery
+		reply := s.Send("PUT", accept, probe.JSON(`{"grant_scope":["read:identity","offline_access"]}`)).Is(200)
+		return browser.Open(fmt.Sprint(reply.Object()["redirect_to"]))
+	}
+	assert.Equal(t, "nobody", kindOf(s, signIn(byOwnPage).AccessToken))
+	assert.Equal(t, "nobody", kindOf(s, refresh(signIn(byOwnPage))))
+	assert.Equal(t, "machine", kindOf(s, machine.AccessToken))
+	s.Send("DELETE", "/user/ui", s.Admin()).Is(204)
+	assert.Equal(t, "machine", kindOf(s, machine.AccessToken))
 }

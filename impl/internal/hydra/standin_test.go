@@ -1,6 +1,7 @@
 package hydra_test
 
 import (
+	"cmp"
 	"encoding/json"
 	"io"
 	"net/http"
@@ -23,9 +24,11 @@ func TestMain(m *testing.M) { servertest.Main(m) }
 // standIn answers as the admin API of Hydra 2.3 does. make test-hydra checks Postern against the real one.
 type standIn struct {
 	mu sync.Mutex
-	// replies are "<status> <body>", by challenge or token.
+	// replies are "<status> <body>", by challenge, token or a client's path. "DELETE" is for every revocation.
 	replies map[string]string
-	calls   []string
+	// consented lists people's tokens by "<subject> <client>".
+	consented map[string][]string
+	calls     []string
 }
 
 const accepted = "https://hydra.example/next"
@@ -38,7 +41,14 @@ func (h *standIn) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	reply, known := h.replies[r.FormValue(kind+"_challenge")+r.FormValue("token")]
 	body, _ := io.ReadAll(r.Body)
 	switch {
+	case strings.HasPrefix(path, "/admin/clients/"):
+		reply = cmp.Or(h.replies[path], `404 {}`)
+	case r.Method == http.MethodDelete && h.replies["DELETE"] != "":
+		reply = h.replies["DELETE"]
 	case r.Method == http.MethodDelete:
+		for _, token := range h.consented[r.FormValue("subject")+" "+r.FormValue("client")] {
+			delete(h.replies, token)
+		}
 		h.calls, reply = append(h.calls, path+"?"+r.URL.RawQuery), "204 "
 	case !known && path == "/introspect":
 		reply = `200 {"active":false}`
@@ -81,7 +91,7 @@ func (h *standIn) seen() string {
 
 func start(t *testing.T, replies map[string]string) (*servertest.Server, *standIn, probe.Person) {
 	t.Helper()
-	hydra := &standIn{replies: replies}
+	hydra := &standIn{replies: replies, consented: map[string][]string{}}
 	server := httptest.NewServer(hydra)
 	t.Cleanup(server.Close)
 	s := servertest.One(t, servertest.Settings{"POSTERN_HYDRA_ADMIN_URL": server.URL})
@@ -139,17 +149,17 @@ func TestHydrasAccessTokensOpenOnlyTheIdentityAPI(t *testing.T) {
 		return `200 {"active":true,"scope":"read:identity onegini_api_admin","token_use":"access_token",` + fields + `}`
 	}
 	s, hydra, _ := start(t, map[string]string{
-		"machine": token(`"sub":"ui","client_id":"ui"`), "person": token(`"sub":"Maya","client_id":"ui"`), "namesake": token(`"sub":"Maya","client_id":"Maya"`),
+		"machine": token(`"sub":"ui","client_id":"ui"`), "person": token(`"sub":"Maya","client_id":"ui"`),
 		"earlier": token(`"sub":"Maya","client_id":"ui","iat":1700000000`), "refresh": token(`"sub":"ui","client_id":"ui","token_use":"refresh_token"`),
 	})
 	read := func(id, token string) probe.Reply { return s.Send("GET", "/identities?id="+id, probe.Bearer(token)) }
-	for token, statuses := range map[string][2]int{"machine": {200, 200}, "person": {200, 403}, "namesake": {200, 403}, "earlier": {401, 401}, "refresh": {401, 401}, "unknown": {401, 401}} {
+	for token, statuses := range map[string][2]int{"machine": {200, 200}, "person": {200, 403}, "earlier": {401, 401}, "refresh": {401, 401}, "unknown": {401, 401}} {
 		assert.Equal(t, statuses, [2]int{read("maya", token).Status, read("admin", token).Status}, token)
 	}
 	s.Got(s.Config.ListWebHooks(s.Ctx, probe.Bearer("machine"))).Is(401)
 
 	s.Send("DELETE", "/user/maya", s.Admin()).Is(204)
-	read("admin", "namesake").Is(401)
+	read("admin", "person").Is(401)
 	s.Eventually("Hydra to be told", func() bool {
 		return hydra.seen() == "/auth/sessions/login?subject=Maya\n/auth/sessions/consent?all=true&subject=Maya"
 	})

@@ -49,7 +49,7 @@ func (i *Issuer) answerHydraConsent(ctx context.Context, challenge string, reque
 	if err != nil {
 		return "", err
 	}
-	return i.Hydra.AcceptConsent(ctx, challenge, request, p.claims(request.Scopes))
+	return i.Hydra.AcceptConsent(ctx, challenge, request, p.claims(request.Scopes), i.Now())
 }
 
 func (i *Issuer) acceptHydraLogout(ctx context.Context, challenge string) (string, error) {

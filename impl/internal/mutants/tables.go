@@ -27,6 +27,7 @@ func tables() []Table {
 		{"broker", brokerMutants()},
 		{"encryption", encryptionMutants()},
 		{"failing open", failingOpenMutants()},
+		{"hydra", hydraMutants()},
 		{"keys", keyMutants()},
 		{"providers", providerMutants()},
 		{"requests", requestMutants()},
