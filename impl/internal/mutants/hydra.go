@@ -6,7 +6,7 @@ func hydraMutants() []Mutant {
 			Name: "a machine is not taken for a person",
 			Old:  "found.Subject != found.ClientID || !found.Mark.ConsentedAt.IsZero()",
 			New:  "true",
-			Test: "TestAMachineNamedAdminCannotSetAdminsPassword",
+			Test: "TestAMachineIsNeverTakenForAPersonWithItsID",
 		},
 		{
 			Name: "a person is not taken for a machine",

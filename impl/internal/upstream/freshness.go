@@ -36,7 +36,7 @@ func (a attempt) authenticatedAt(answer stated, now time.Time) (time.Time, error
 	if a.MaxAge != nil {
 		if err := answer.checkAge(a.Began, now, *a.MaxAge); err != nil {
 			return time.Time{}, fault.New(fault.Forbidden,
-				"A recent sign-in is needed, and your identity provider did not confirm one. Sign out there, and start again.",
+				"Your identity provider did not confirm a recent sign-in. Sign out there, and start again.",
 			).Because(err)
 		}
 	}

@@ -54,7 +54,7 @@ func TestAForcedOIDCSignInMustBeNew(t *testing.T) {
 	}{
 		{"no time", probe.Object{}, "has no auth_time"},
 		{"a session of ten seconds", probe.Object{"iat": at(0), "auth_time": at(10 * time.Second)}, "did not ask"},
-		{"the same on a fast clock", probe.Object{"iat": at(-time.Minute), "auth_time": at(-50 * time.Second)}, "did not ask"},
+		{"on a fast clock", probe.Object{"iat": at(-time.Minute), "auth_time": at(-50 * time.Second)}, "did not ask"},
 		{"an old token", probe.Object{"iat": at(time.Hour), "auth_time": at(time.Hour)}, "did not ask"},
 		{"milliseconds", probe.Object{"iat": at(0), "auth_time": at(time.Hour) * 1000}, "in the future"},
 	} {
