@@ -42,7 +42,7 @@ var planted = []struct {
 
 	{"a wrong password authenticates", "authenticate reports each outcome", body("POST /identities", `"authenticated":false`, `"authenticated":true`)},
 	{"a TOTP secret leaks", "a TOTP code that has succeeded", body("GET /identities", `"totp_secret":""`, `"totp_secret":"JBSWY3DP"`)},
-	{"guessing is not throttled", "ten wrong passwords or codes", status("POST /authn/session", 429, 401)},
+	{"guessing is not throttled", "ten wrong passwords in a row", status("POST /authn/session", 429, 401)},
 	{"a logout is only pretended", "one logout ends both", pretend("DELETE /authn/session", 204)},
 	{"a referrer is changed", "a referrer comes back exactly", location(`%20`, "+")},
 	{"a proxy is told of another person", "forward authentication names", header("GET /authn/verify", "Remote-User", "admin")},

@@ -26,5 +26,6 @@ func (s *Server) mayServeTheSample() bool {
 
 func (s *Server) needsPassphrase() bool {
 	key, _ := readText(s.KeyFile) // The listener reports one that cannot be read.
-	return s.Protocol == "https" && (bytes.Contains(key, []byte("ENCRYPTED PRIVATE KEY")) || bytes.Contains(key, []byte("4,ENCRYPTED")))
+	encrypted := bytes.Contains(key, []byte("ENCRYPTED PRIVATE KEY")) || bytes.Contains(key, []byte("4,ENCRYPTED"))
+	return encrypted && s.Protocol == "https"
 }

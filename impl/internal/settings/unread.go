@@ -112,10 +112,11 @@ func CheckUnread(s *Settings) error {
 			slices.Contains(guards, u.name) && s.Source.Values[u.name] == "" && !saysNo(u):
 			faults = append(faults, wrong(u.written, "is not read, so more people could get in than it allows. "+
 				"Set %s, in capitals, in .env or the environment, or remove this", u.name))
-		case u.name == "PFX_FILE" && s.Server.mayServeTheSample():
+		case u.name == "PFX_FILE" && s.mayServeTheSample():
 			faults = append(faults, wrong(u.written, "is not read, and CERT_FILE, which would be served in its place, "+
-				"may be the sample whose key is public. Convert the PKCS#12 file to PEM for CERT_FILE and KEY_FILE, and remove this"))
-		case strings.HasPrefix(u.name, "KEY_PASSPHRASE") && s.Server.needsPassphrase():
+				"may be the sample whose key is public. "+
+				"Convert the PKCS#12 file to PEM for CERT_FILE and KEY_FILE, and remove this"))
+		case strings.HasPrefix(u.name, "KEY_PASSPHRASE") && s.needsPassphrase():
 			faults = append(faults, wrong(u.written, "is not read, and KEY_FILE is encrypted. Decrypt it with openssl pkey"))
 		}
 	}
