@@ -2,7 +2,7 @@
 
 -- When all of a person's access was last ended. Hydra's tokens have no row here, so they are judged by it.
 ALTER TABLE identities ADD COLUMN revoked_at BIGINT;
--- An address that its owner has entered and not yet proved.
+-- An address that its owner has entered and not yet proved, here or at their provider.
 ALTER TABLE identities ADD COLUMN pending_email TEXT NOT NULL DEFAULT '';
 UPDATE identities SET pending_email = email, email = verified_email WHERE verified_email NOT IN ('', email);
 -- The provider in the settings that last vouched for the person.
@@ -26,3 +26,12 @@ CREATE TABLE mailed_links (
 );
 CREATE INDEX mailed_links_subject ON mailed_links (subject_hash);
 CREATE INDEX mailed_links_expiry ON mailed_links (expires_at);
+
+-- The sessions that Hydra has opened on Postern's word since their person's access was last ended.
+CREATE TABLE hydra_sessions (
+    identity_key TEXT COLLATE "C" NOT NULL REFERENCES identities ON DELETE CASCADE,
+    id           TEXT NOT NULL,
+    expires_at   BIGINT NOT NULL,
+    PRIMARY KEY (identity_key, id)
+);
+CREATE INDEX hydra_sessions_expiry ON hydra_sessions (expires_at);

@@ -66,6 +66,11 @@ type Request struct {
 	OIDC struct {
 		LoginHint string `json:"login_hint"`
 	} `json:"oidc_context"`
+	// URL is the authorization request as the browser sent it.
+	URL string `json:"request_url"`
+	// SessionID names Hydra's session in a login, and LoginSessionID in a consent.
+	SessionID      string `json:"session_id"`
+	LoginSessionID string `json:"login_session_id"`
 	// Handled is set, and nothing else is, if the request was answered before. The browser goes there.
 	Handled string `json:"redirect_to"`
 }

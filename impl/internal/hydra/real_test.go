@@ -90,6 +90,17 @@ func TestTheOriginalUIsCallsWorkInFrontOfARealHydra(t *testing.T) {
 	assert.NotEmpty(t, browser.Open(config.AuthCodeURL("some-state")).SignIn(person).Submit("code", app.Code(1)).Param("code"), "through Postern's own pages")
 	s.Got(s.Identity.Authenticate(s.Ctx, identity.AuthenticateRequest{Challenge: "garbled"}, ui)).Is(400)
 
+	// A login that was accepted before a reset, and is followed after Hydra has been told of it.
+	late, other := s.NewBrowser(), s.NewPerson()
+	late.Visits = browser.Visits
+	challenge = late.Open(config.AuthCodeURL("some-state")).Param("login_challenge")
+	held := authenticate(identity.AuthenticateRequest{Challenge: challenge, ID: &other.ID, Password: &other.Password}).RedirectTo
+	s.Send("PUT", "/authn/password/"+other.ID, s.Admin(), probe.Form("password", other.Password)).Is(200)
+	s.Eventually("the job", func() bool { return s.Count(`river_job WHERE kind = 'hydra_revoke' AND finalized_at IS NULL`) == 0 })
+	assert.Equal(t, "access_denied", late.Open(held).Submit("decision", "allow").Param("error"))
+	assert.NotEmpty(t, late.Open(config.AuthCodeURL("some-state")).SignIn(other).Submit("decision", "allow").Param("code"))
+	assert.NotEmpty(t, late.Open(config.AuthCodeURL("some-state")).Param("code"), "the new sign-in is remembered")
+
 	s.Send("DELETE", "/user/"+person.ID, s.Admin()).Is(204)
 	s.Eventually("Hydra to revoke the token", func() bool {
 		_, err := provider.UserInfo(t.Context(), oauth2.StaticTokenSource(token))

@@ -35,6 +35,9 @@ func (a *Admin) Revoker(queue *jobs.Queue) account.Revoker {
 		return nil
 	})
 	return func(ctx context.Context, tx *db.Tx, identity account.Identity, _ account.Spared) error {
+		if _, err := tx.Exec(ctx, `DELETE FROM hydra_sessions WHERE identity_key = $1`, identity.Key); err != nil {
+			return err
+		}
 		return queue.Add(ctx, tx, revoke{Subject: identity.ID}, time.Time{})
 	}
 }

@@ -164,3 +164,41 @@ func TestHydrasAccessTokensOpenOnlyTheIdentityAPI(t *testing.T) {
 		return hydra.seen() == "/auth/sessions/login?subject=Maya\n/auth/sessions/consent?all=true&subject=Maya"
 	})
 }
+
+func TestASignInThatHydraRemembersFromBeforeAResetCountsForNothing(t *testing.T) {
+	s, hydra, person := start(t, map[string]string{
+		"DELETE":    `500 {}`, // Hydra is not told.
+		"first":     `200 {"session_id":"old"}`,
+		"second":    `200 {"session_id":"new"}`,
+		"old login": `200 {"skip":true,"subject":"Maya","session_id":"old"}`,
+		"new login": `200 {"skip":true,"subject":"Maya","session_id":"new"}`,
+		"old":       `200 {"skip":true,"subject":"Maya","login_session_id":"old"}`,
+		"new":       `200 {"skip":true,"subject":"Maya","login_session_id":"new"}`,
+	})
+	open := func(page, challenge string) probe.Page {
+		return s.NewBrowser().Open("/" + page + "?" + probe.Values(page+"_challenge", challenge).Encode())
+	}
+	open("login", "first").SignIn(person)
+	assert.False(t, open("login", "old login").AsksForPassword())
+	s.Send("PUT", "/authn/password/maya", s.Admin(), probe.Form("password", person.Password)).Is(200)
+	open("login", "second").SignIn(person)
+
+	assert.True(t, open("login", "old login").AsksForPassword())
+	open("consent", "old")
+	assert.NotContains(t, hydra.seen(), "consent/accept")
+	assert.False(t, open("login", "new login").AsksForPassword())
+	open("consent", "new")
+	assert.Contains(t, hydra.seen(), "consent/accept")
+}
+
+func TestADemandInHydrasRequestIsPassedToAProvider(t *testing.T) {
+	s, _, _ := start(t, map[string]string{
+		"again":  `200 {"request_url":"https://hydra.example/oauth2/auth?prompt=consent+login"}`,
+		"recent": `200 {"request_url":"https://hydra.example/oauth2/auth?max_age=60"}`,
+		"any":    `200 {"request_url":"https://hydra.example/oauth2/auth?client_id=shop"}`,
+	})
+	s.Restart(servertest.StartOIDCProvider(t).Settings(), servertest.Settings{"POSTERN_UPSTREAM_ALLOW": "*"})
+	for challenge, maxAge := range map[string]string{"again": "0", "recent": "60", "any": ""} {
+		assert.Equal(t, maxAge, s.NewBrowser().Open("/login?login_challenge="+challenge).Submit("provider", "oidc").Param("max_age"))
+	}
+}

@@ -47,6 +47,12 @@ func (h *standIn) consent(s *servertest.Server, subject string) (ext string) {
 	return all[len(all)-1][1]
 }
 
+// signIn has Postern's page answer a login, which a consent needs once the person's access has been ended.
+func (h *standIn) signIn(s *servertest.Server, id, password string) {
+	h.set("login", `200 {}`)
+	s.NewBrowser().Open("/login?login_challenge=login").SignIn(probe.Person{ID: id, Password: password})
+}
+
 // kindOf tells what a token is taken for by what it may read.
 func kindOf(s *servertest.Server, token string) string {
 	status := s.Send("GET", "/identities?id="+s.NewPerson().ID, probe.Bearer(token)).Status
@@ -112,6 +118,7 @@ func TestHydrasTokensEndWithAPersonsAccessBeforeHydraKnows(t *testing.T) {
 		assert.Equal(t, "nobody", kindOf(s, token))
 	}
 	s.Clock.Advance(time.Millisecond)
+	hydra.signIn(s, "Maya", "another one")
 	assert.Equal(t, "person", kindOf(s, issue(hydra.consent(s, "Maya"))), "a new consent counts at once")
 
 	s.Clock.Advance(time.Second)
@@ -133,6 +140,7 @@ func TestAWriteRechecksHydrasTokenInItsOwnTransaction(t *testing.T) {
 	setPassword(s.Admin()).Is(200)
 	assert.True(t, fault.Is(write(), fault.Unauthenticated))
 	// The change that ends a token does not trip over its own check.
+	hydra.signIn(s, "Maya", "another one")
 	setPassword(probe.Bearer(hydra.issue("Maya", "shop", time.Now(), hydra.consent(s, "Maya")))).Is(200)
 }
 

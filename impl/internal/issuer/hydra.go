@@ -45,11 +45,18 @@ func (i *Issuer) answerHydraConsent(ctx context.Context, challenge string, reque
 	if err != nil {
 		return "", err
 	}
+	// Taken before the check, so that a reset after it ends the token too.
+	consentedAt := i.Now()
+	if stands, err := i.Logins.StandsInHydra(ctx, identity, request.LoginSessionID); err != nil {
+		return "", err
+	} else if !stands {
+		return i.Hydra.RejectConsent(ctx, challenge)
+	}
 	p, err := i.loadPerson(ctx, identity.Key, request.Scopes)
 	if err != nil {
 		return "", err
 	}
-	return i.Hydra.AcceptConsent(ctx, challenge, request, p.claims(request.Scopes), i.Now())
+	return i.Hydra.AcceptConsent(ctx, challenge, request, p.claims(request.Scopes), consentedAt)
 }
 
 func (i *Issuer) acceptHydraLogout(ctx context.Context, challenge string) (string, error) {

@@ -3,6 +3,10 @@ package login
 import (
 	"cmp"
 	"context"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl/internal/account"
@@ -17,8 +21,27 @@ const ForHydra Purpose = "hydra"
 
 func (s *Service) findInHydra(ctx context.Context, challenge string) (Login, error) {
 	request, err := s.Hydra.Get(ctx, hydra.Login, challenge)
-	details := Details{Title: cmp.Or(request.Client.Name, request.Client.ID), Hint: request.OIDC.LoginHint}
+	details := Details{Title: cmp.Or(request.Client.Name, request.Client.ID), Hint: request.OIDC.LoginHint, Demand: demandIn(request.URL)}
 	return Login{Challenge: challenge, Purpose: ForHydra, Details: db.AsJSON(details), hydra: request}, err
+}
+
+// demandIn reads an authorization request that Hydra has checked.
+func demandIn(address string) Demand {
+	_, encoded, _ := strings.Cut(address, "?")
+	query, _ := url.ParseQuery(encoded)
+	var maxAge *uint
+	if seconds, err := strconv.ParseUint(query.Get("max_age"), 10, 32); err == nil {
+		maxAge = new(uint(seconds))
+	}
+	return NewDemand(slices.Contains(strings.Fields(query.Get("prompt")), "login"), maxAge)
+}
+
+// StandsInHydra reports whether a sign-in that Hydra remembers still counts.
+func (s *Service) StandsInHydra(ctx context.Context, identity account.Identity, sessionID string) (bool, error) {
+	if stands, err := hydra.SessionStands(ctx, s.DB, identity.Key, sessionID); !stands {
+		return false, err
+	}
+	return s.Admits(ctx, identity.Key)
 }
 
 func (s *Service) resumeInHydra(ctx context.Context, login Login) (Outcome, error) {
@@ -32,7 +55,7 @@ func (s *Service) resumeInHydra(ctx context.Context, login Login) (Outcome, erro
 	if err != nil {
 		return Outcome{}, err
 	}
-	if admitted, err := s.Admits(ctx, identity.Key); !admitted {
+	if stands, err := s.StandsInHydra(ctx, identity, login.hydra.SessionID); !stands {
 		return Outcome{}, err
 	}
 	return s.passInHydra(ctx, login, identity, nil)
@@ -44,6 +67,9 @@ func (s *Service) passInHydra(ctx context.Context, login Login, identity account
 		// No transaction can span the call to Hydra, so a reset meanwhile withholds its answer.
 		err = s.DB.Tx(ctx, func(tx *db.Tx) error {
 			if _, err := holdUnchanged(ctx, tx, identity.Key, identity.Epoch); err != nil {
+				return err
+			}
+			if err := s.Hydra.NoteSession(ctx, tx, identity, login.hydra, s.Now()); err != nil {
 				return err
 			}
 			if err := s.Accounts.Welcome(ctx, tx, identity); err != nil {

@@ -3,6 +3,12 @@ package main
 func revocationMutants() []Mutant {
 	return []Mutant{
 		{
+			Name: "a sign-in that Hydra remembers ends with a reset",
+			Old:  "DELETE FROM hydra_sessions WHERE identity_key = $1",
+			New:  "DELETE FROM hydra_sessions WHERE id = $1",
+			Test: "TestASignInThatHydraRemembersFromBeforeAResetCountsForNothing",
+		},
+		{
 			Name: "ending access ends grants",
 			Old:  "[]account.Revoker{issuer.RevokeAll, challenge.Revoke, c.Mailed.Forget}",
 			New:  "[]account.Revoker{challenge.Revoke, c.Mailed.Forget}",
