@@ -15,9 +15,10 @@ type Vouched struct {
 	// Issuer is a URI that no local name can begin with.
 	Issuer, Subject string
 	// Provider names the provider in the settings.
-	Provider      string
-	Name, Email   string
-	EmailVerified bool
+	Provider    string
+	Name, Email string
+	// EmailVerified is nil if the provider does not say.
+	EmailVerified *bool
 	Groups        []string
 }
 
@@ -82,15 +83,19 @@ func (v Vouched) describe(identity Identity) Identity {
 		CheckEmail(&problems, "email", email)
 		return len(problems) == 0
 	}
-	identity.Name, identity.Email, identity.VerifiedEmail, identity.Provider = "", "", "", v.Provider
+	identity.Name, identity.Provider = "", v.Provider
+	identity.Email, identity.VerifiedEmail, identity.PendingEmail = "", "", ""
 	if usable(v.Name, "") {
 		identity.Name = v.Name
 	}
-	if usable("", v.Email) {
+	switch {
+	case !usable("", v.Email):
+	case v.EmailVerified == nil:
 		identity.Email = v.Email
-	}
-	if v.EmailVerified {
-		identity.VerifiedEmail = identity.Email
+	case *v.EmailVerified:
+		identity.Email, identity.VerifiedEmail = v.Email, v.Email
+	default: // The person may have typed anyone's.
+		identity.PendingEmail = v.Email
 	}
 	return identity
 }

@@ -57,8 +57,9 @@ func (s *Service) BeginUpstream(ctx context.Context, login Login, protocol upstr
 	return s.Upstream.Begin(ctx, upstream.Start{
 		Errand: upstream.Errand{LoginChallenge: login.Challenge}, Protocol: protocol, RedirectURI: redirectURI,
 		MaxAge: demand.MaxAge,
-		// If the session here was not good enough, and not just too old, the one at the provider is not either.
-		Force: demand.Again || current != nil && login.SessionKey == "" && demand.MaxAge == nil,
+		Force:  demand.Again,
+		// If the session here was not the one wanted, the one at the provider may not be either.
+		Switch: current != nil && login.SessionKey == "" && demand.MaxAge == nil,
 	})
 }
 
@@ -87,7 +88,7 @@ func (s *Service) PassUpstream(ctx context.Context, result upstream.Result) (Out
 	identity, err := s.Accounts.Mirror(ctx, account.Vouched{
 		Issuer: person.Issuer, Subject: person.Subject, Name: person.Name, Groups: person.Groups,
 		Provider: s.Upstream.NameOf(person.Issuer),
-		Email:    person.Email, EmailVerified: person.EmailVerified != nil && *person.EmailVerified,
+		Email:    person.Email, EmailVerified: person.EmailVerified,
 	})
 	if err != nil {
 		return Outcome{}, err

@@ -26,5 +26,10 @@ func TestAnAddressThatEntraDoubtsOpensNoDomainAndIsNotVerified(t *testing.T) {
 	assert.Equal(t, true, verified(signIn(true)))
 
 	s.Restart(servertest.Settings{"POSTERN_UPSTREAM_ALLOW": "group:engineering"})
-	assert.NotEqual(t, true, verified(signIn(false)))
+	flow, page := signIn(false)
+	tokens := flow.Finish(page)
+	assert.NotContains(t, s.Claims(tokens.ID), "email")
+
+	s.Restart(servertest.Settings{"POSTERN_UPSTREAM_ALLOW": "example.com"})
+	assert.False(t, client.Active(tokens.Refresh), "the address does not keep them in either")
 }

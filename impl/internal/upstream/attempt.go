@@ -42,6 +42,8 @@ type Start struct {
 	Force bool
 	// MaxAge is how many seconds ago the person may have given the provider credentials. Nil demands nothing.
 	MaxAge *int
+	// Switch asks for credentials so that the person can give other ones. Unlike Force it is not checked.
+	Switch bool
 	// RedirectURI is for OIDC. The default is OIDCCallbackPath.
 	RedirectURI string
 }

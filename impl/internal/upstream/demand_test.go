@@ -89,3 +89,22 @@ func TestAProvidersOldSignInOpensASessionThatIsTooOldForMaxAge(t *testing.T) {
 	assert.NotEmpty(t, browser.Open(client.NewFlow("prompt", "none").URL).Param("code"))
 	assert.Equal(t, "login_required", browser.Open(client.NewFlow("prompt", "none", "max_age", "60").URL).Param("error"))
 }
+
+func TestChangingAccountsAsksTheProviderAgainButDemandsNoTime(t *testing.T) {
+	s, provider := startWithOIDC(t, servertest.Settings{"POSTERN_UPSTREAM_ALLOW": "*"})
+	browser, flow := s.SignedIn(s.NewPerson()), s.NewWebClient().NewFlow("prompt", "select_account")
+	assert.Equal(t, "0", browser.Open(flow.URL).Submit("provider", "oidc").Param("max_age"))
+	browser.Visits = []string{provider.Addr()}
+	flow.Finish(browser.Open(flow.URL).Submit("provider", "oidc"))
+}
+
+func TestASessionHasItsWholeLifetimeHoweverOldTheProvidersSignIn(t *testing.T) {
+	s, provider := startWithOIDC(t, servertest.Settings{"POSTERN_UPSTREAM_ALLOW": "*"})
+	queueClaims(provider, probe.Object{"auth_time": ago(s, 30*24*time.Hour).Unix()})
+	browser := provider.Browser(s)
+	browser.Open("/login").Submit("provider", "oidc")
+	s.Clock.Advance(20 * time.Minute)
+	browser.Send("PUT", "/authn/session").Is(200)
+	s.Clock.Advance(20 * time.Minute)
+	browser.Session().Is(200)
+}

@@ -72,7 +72,9 @@ func (s *Service) oidcRequest(ctx context.Context, a *attempt, state string) (st
 	a.Nonce, a.CodeVerifier = rand.Text(), oauth2.GenerateVerifier()
 	// PKCE is sent whatever discovery says: a provider that lacks it ignores it.
 	options := []oauth2.AuthCodeOption{oidc.Nonce(a.Nonce), oauth2.S256ChallengeOption(a.CodeVerifier)}
-	if a.demand(false, p.OIDC.MaxAge); a.MaxAge != nil {
+	if a.demand(false, p.OIDC.MaxAge); a.Switch {
+		options = append(options, oauth2.SetAuthURLParam("max_age", "0"))
+	} else if a.MaxAge != nil {
 		options = append(options, oauth2.SetAuthURLParam("max_age", strconv.Itoa(*a.MaxAge)))
 	}
 	// Some providers take max_age=0 for none, and some take only one value in prompt.

@@ -162,7 +162,7 @@ func TestAnAllowedPersonGetsAnIdentityThatFollowsTheProvider(t *testing.T) {
 
 		signIn(mockoidc.MockUser{Subject: "Jane", Email: "jane@example.org", PreferredUsername: "jd", Groups: []string{"on.call"}}, false).Is(200, id, "jd")
 		assert.Equal(t, []string{provider.Issuer() + "/on.call"}, groups())
-		assert.Equal(t, 1, s.Count("identities WHERE id = $1 AND email = 'jane@example.org' AND verified_email = '' AND password_hash = ''", id))
+		assert.Equal(t, 1, s.Count("identities WHERE id = $1 AND pending_email = 'jane@example.org' AND email = '' AND verified_email = '' AND password_hash = ''", id))
 
 		provider.QueueUser(&mockoidc.MockUser{Subject: "jane", Groups: []string{"on.call"}})
 		flow := s.NewWebClient().NewFlow()

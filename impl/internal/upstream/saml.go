@@ -163,7 +163,7 @@ func (s *Service) samlRequest(ctx context.Context, a *attempt, relayState string
 		return "", err
 	}
 	// SAML cannot ask for an age, so any limit takes a new sign-in.
-	if a.demand(p.SAML.ForceAuthn, nil); a.MaxAge != nil {
+	if a.demand(p.SAML.ForceAuthn, nil); a.MaxAge != nil || a.Switch {
 		sp.ForceAuthn = new(true)
 	}
 	if len(p.SAML.Contexts) > 0 {
