@@ -39,7 +39,7 @@ func (w *world) callers() []caller {
 	callers := []caller{
 		{name: "none"},
 		{name: "certificate"},
-		{name: "wrongSecret", sign: func() probe.Credentials { return probe.Basic("admin", "wrong") }},
+		{name: "wrongSecret", sign: func() probe.Credentials { return probe.Basic(w.NewAPIClient("onegini_api_admin").ID, "wrong") }},
 		{name: "personsPassword", sign: func() probe.Credentials { return probe.Basic(w.thing("administrator"), password) }},
 		{name: "hookJWT", header: "Authorization: Bearer <hookJWT>"},
 		{name: "idToken", header: "Authorization: Bearer <owner.idToken>"},

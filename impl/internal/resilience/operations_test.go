@@ -152,10 +152,10 @@ var operations = map[string][]operation{
 		op("getChallenge", "GET /challenges?otp_challenge=<challenge>", "", noCookies, answers{200: "authenticate:identity"}),
 		op("verifyChallenge", "POST /challenges/verify", `{"otp_challenge":"<challenge>","code":"123456"}`, noCookies, answers{200: "authenticate:identity"}),
 
-		// A member of admins is out of reach of the machines that manage everybody else.
-		op("setPassword", "POST /identities/password", `{"id":"<administrator>","password":"another"}`, noCookies, answers{200: "adminsToken"}),
-		op("setTOTP", "POST /identities/totp", `{"id":"<administrator>","totp_required":false}`, noCookies, answers{200: "adminsToken"}),
-		op("updateIdentity", "PUT /identities", `{"id":"<administrator>","email":"other@example.com"}`, noCookies, answers{200: "adminsToken"}),
+		// A member of admins is out of reach of the machines that manage everybody else, and of their own token.
+		op("setPassword", "POST /identities/password", `{"id":"<administrator>","password":"another"}`, noCookies, answers{}),
+		op("setTOTP", "POST /identities/totp", `{"id":"<administrator>","totp_required":false}`, noCookies, answers{}),
+		op("updateIdentity", "PUT /identities", `{"id":"<administrator>","email":"other@example.com"}`, noCookies, answers{}),
 	},
 	"session": {
 		op("preauth", "GET /authn/preauth", "", everyone(200), nil),
