@@ -17,6 +17,10 @@ ALTER TABLE clients ADD COLUMN token_key TEXT NOT NULL DEFAULT '';
 ALTER TABLE clients ADD COLUMN short_secret BOOLEAN NOT NULL DEFAULT FALSE;
 CREATE INDEX clients_short_secret ON clients (id) WHERE short_secret;
 
+-- Who has answered a request through Postern's own sign-in, so that ending their access withdraws the answer.
+ALTER TABLE broker_requests ADD COLUMN identity_key TEXT COLLATE "C";
+CREATE INDEX broker_requests_identity ON broker_requests (identity_key) WHERE identity_key IS NOT NULL;
+
 -- The long secret in a mail's link. Unlike the code beside it, it outlasts wrong tries and later mails.
 CREATE TABLE mailed_links (
     hash         BYTEA PRIMARY KEY,

@@ -152,7 +152,7 @@ func TestAnOwnersChangeSparesOnlyTheSessionOrGrantThatAsked(t *testing.T) {
 }
 
 func TestARequestThatOutlastsItsCredentialChangesNothing(t *testing.T) {
-	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
+	servertest.Each(t, func(_ *testing.T, s *servertest.Server) {
 		reset := func(person probe.Person, password string) probe.Option {
 			return servertest.Meanwhile(func() { setPassword(s, person.ID, password, s.Admin()).Is(200) })
 		}
@@ -190,4 +190,14 @@ func TestTheSecondStepIsNotPassedWithAPasswordThatHasSinceBeenChanged(t *testing
 	setPassword(s, person.ID, ownersPassword, s.Admin()).Is(200)
 	secondStep.Submit("code", app.Code(0)).Is(400)
 	browser.Session().Is(404)
+}
+
+func TestAResetWithdrawsAProfileThatNoProgramHasCollected(t *testing.T) {
+	servertest.Each(t, func(_ *testing.T, s *servertest.Server) {
+		person := s.ForBroker().NewPerson()
+		request := s.NewLoginRequest(person.ID)
+		s.NewBrowser().Open(request.LoginURL).SignIn(person).Is(200, "You are signed in")
+		setPassword(s, person.ID, ownersPassword, s.Admin()).Is(200)
+		request.StartPoll()().Is(404)
+	})
 }

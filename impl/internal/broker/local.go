@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 
 	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/account"
 	"github.com/postern-id/postern/impl/internal/fault"
 	"github.com/postern-id/postern/impl/internal/login"
 	"github.com/postern-id/postern/impl/internal/session"
@@ -76,6 +77,16 @@ func (s *Service) answerLocally(ctx context.Context, key string, signedIn *sessi
 		if err := s.Logins.Sessions.Keep(ctx, tx, signedIn); err != nil {
 			return err
 		}
-		return s.answer(ctx, tx, key, plain)
+		if err := s.answer(ctx, tx, key, plain); err != nil {
+			return err
+		}
+		_, err := tx.Exec(ctx, `UPDATE broker_requests SET identity_key = $2 WHERE key = $1`, key, identity.Key)
+		return err
 	})
+}
+
+// Withdraw drops an identity's answers that no program has collected yet. It is an account.Revoker.
+func Withdraw(ctx context.Context, tx *db.Tx, identity account.Identity, _ account.Spared) error {
+	_, err := tx.Exec(ctx, `DELETE FROM broker_requests WHERE identity_key = $1`, identity.Key)
+	return err
 }

@@ -19,6 +19,7 @@ func (c *Core) wireBroker() {
 	}
 	c.BrokerAdmin = &broker.Admin{DB: c.DB, Vault: c.Vault, Now: c.Now, Base: base, Settings: c.Live}
 	c.ClientCerts = &broker.Certificates{Settings: c.Live, Now: c.Now, OwnCA: c.Authority.Certificate()}
+	c.Accounts.Revokers = append(c.Accounts.Revokers, broker.Withdraw)
 	c.Logins.Upstream = c.Upstream
 	c.Logins.Endings[login.ForBroker] = c.Broker.AfterLogin
 }
