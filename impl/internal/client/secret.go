@@ -3,6 +3,7 @@ package client
 import (
 	"context"
 	"net/url"
+	"sync"
 	"time"
 	"unicode/utf8"
 
@@ -66,6 +67,9 @@ func (s *Store) byPairs(ctx context.Context, pairs ...pair) (*Client, error) {
 			return nil, err
 		}
 		if s.vault.Matches(secretLabel, c.Key+p.secret, c.secretHash) {
+			if err := s.waitForWrong(ctx, c); err != nil {
+				return nil, err
+			}
 			s.noteIfShort(ctx, c, p.secret)
 			return c, nil
 		}
@@ -92,6 +96,8 @@ func (s *Store) checkGuesses(ctx context.Context, c *Client) error {
 
 func (s *Store) countWrong(ctx context.Context, c *Client) error {
 	counter := guessesAt(ctx, c)
+	s.uncounted.add(counter.Subject, 1)
+	defer s.uncounted.add(counter.Subject, -1)
 	return s.db.Tx(ctx, func(tx *db.Tx) error {
 		if err := s.throttle.Count(ctx, tx, counter); err != nil {
 			return err
@@ -103,6 +109,36 @@ func (s *Store) countWrong(ctx context.Context, c *Client) error {
 		}
 		return s.events.Record(ctx, tx, event.ClientSecretRefused, event.Facts{ID: c.ID})
 	})
+}
+
+// waitForWrong puts a right secret in line behind the wrong ones that are still
+// being counted. Otherwise a burst would be judged in full before it reached the limit.
+func (s *Store) waitForWrong(ctx context.Context, c *Client) error {
+	counter := guessesAt(ctx, c)
+	if s.uncounted.add(counter.Subject, 0) == 0 {
+		return nil
+	}
+	return s.db.Tx(ctx, func(tx *db.Tx) error {
+		_, err := s.throttle.Admit(ctx, tx, counter)
+		return err
+	})
+}
+
+// uncounted is how many wrong secrets are on their way to each counter.
+type uncounted struct {
+	mu        sync.Mutex
+	bySubject map[string]int
+}
+
+func (u *uncounted) add(subject string, more int) (total int) {
+	u.mu.Lock()
+	defer u.mu.Unlock()
+	if total = u.bySubject[subject] + more; total == 0 {
+		delete(u.bySubject, subject)
+	} else {
+		u.bySubject[subject] = total
+	}
+	return total
 }
 
 // noteIfShort is for a secret that was stored before its length was recorded. A failure costs only the warning.

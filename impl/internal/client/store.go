@@ -34,6 +34,7 @@ type Store struct {
 	throttle *throttle.Store
 	// unthrottled has the networks and clients that have not reached wrongSecrets.
 	unthrottled *db.Cache[string, struct{}]
+	uncounted   *uncounted
 	// audiences are the values of aud that address an assertion to this Postern.
 	audiences []string
 }
@@ -51,6 +52,7 @@ func NewStore(d *db.DB, v *vault.Vault, events *event.Log, now func() time.Time,
 		keySets:     newKeySets(policy.Client(), now),
 		throttle:    &throttle.Store{DB: d, Vault: v, Now: now},
 		unthrottled: db.NewCache[string, struct{}](d, guessesTopic),
+		uncounted:   &uncounted{bySubject: map[string]int{}},
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/postern-id/postern/conformance/probe"
+	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl/internal/servertest"
 )
 
@@ -183,4 +184,17 @@ func TestWrongClientSecretsAreLimitedForEachAddressAndRecorded(t *testing.T) {
 		s.Clock.Advance(15 * time.Minute)
 		token(client, client.Secret, "192.0.2.1").Is(200)
 	}, servertest.Settings{"TRUST_PROXY": "127.0.0.1"})
+}
+
+func TestARightSecretDoesNotOvertakeTheWrongOnesThatReachTheLimit(t *testing.T) {
+	t.Parallel()
+	s := servertest.Start(t, db.Postgres)
+	client := s.NewWebClient()
+	wrong := s.Client(client.ID, new("wrong"))
+	for range 49 {
+		wrong.ClientCredentials().Is(401)
+	}
+	s.Stall(func(tx *db.Tx) error { return tx.Select(s.Ctx, new([]int), `SELECT 1 FROM counters FOR UPDATE`) },
+		func() { wrong.ClientCredentials().Is(401) },
+		func() { client.ClientCredentials().Is(429) })
 }

@@ -3,6 +3,12 @@ package main
 func tokenMutants() []Mutant {
 	return []Mutant{
 		{
+			Name: "a right secret waits for the wrong ones before it",
+			Old:  "s.uncounted.add(counter.Subject, 0) == 0",
+			New:  "true",
+			Test: "TestARightSecretDoesNotOvertakeTheWrongOnesThatReachTheLimit",
+		},
+		{
 			Name: "a refresh keeps only the scopes that the client still has",
 			Old:  "c.StillHas(found.Scopes)",
 			New:  "found.Scopes",
