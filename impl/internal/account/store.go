@@ -3,7 +3,6 @@ package account
 import (
 	"context"
 	"errors"
-	"slices"
 	"strings"
 	"time"
 
@@ -153,7 +152,7 @@ func byKey(ctx context.Context, q db.Querier, key string) (identity Identity, er
 // Hold returns an identity as it is now, and keeps others from changing it
 // until the transaction ends. It can fail with NotFound.
 func Hold(ctx context.Context, tx *db.Tx, key string) (Identity, error) {
-	if err := session.HoldOwner(ctx, tx, key); err != nil {
+	if err := session.HoldOwners(ctx, tx, key); err != nil {
 		return Identity{}, err
 	}
 	return byKey(ctx, tx, key)
@@ -167,23 +166,22 @@ func getHeld(ctx context.Context, tx *db.Tx, id string) (Identity, error) {
 	return Hold(ctx, tx, identity.Key)
 }
 
-// holdAll is getHeld for several ids. It holds them in the order of their keys, so that no two calls wait for each other.
+// holdAll is getHeld for several ids.
 func holdAll(ctx context.Context, tx *db.Tx, ids []string) (identities []Identity, err error) {
-	identities = make([]Identity, len(ids))
-	order := make([]*Identity, len(ids))
+	keys := make([]string, len(ids))
 	for i, id := range ids {
-		if identities[i], err = get(ctx, tx, id); err != nil {
+		identity, err := get(ctx, tx, id)
+		if err != nil {
 			return nil, err
 		}
-		order[i] = &identities[i]
+		keys[i] = identity.Key
 	}
-	slices.SortFunc(order, func(a, b *Identity) int { return strings.Compare(a.Key, b.Key) })
-	for _, identity := range order {
-		if *identity, err = Hold(ctx, tx, identity.Key); err != nil {
-			return nil, err
-		}
+	err = session.HoldOwners(ctx, tx, keys...)
+	identities = make([]Identity, len(ids))
+	for i := 0; err == nil && i < len(keys); i++ {
+		identities[i], err = byKey(ctx, tx, keys[i])
 	}
-	return identities, nil
+	return identities, err
 }
 
 // CheckProtected is Forbidden if the identity is an administrator whom the caller

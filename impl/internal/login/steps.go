@@ -134,6 +134,9 @@ func (s *Service) Finish(ctx context.Context, verifier string) (location string,
 
 // open signs the visitor in, unless the credentials that they showed have been changed since.
 func (s *Service) open(ctx context.Context, tx *db.Tx, proof session.Proof, epoch int) (*session.Session, error) {
+	if err := s.Sessions.HoldForOpen(ctx, tx, proof.IdentityKey); err != nil {
+		return nil, err
+	}
 	identity, err := holdUnchanged(ctx, tx, proof.IdentityKey, epoch)
 	if err != nil {
 		return nil, err

@@ -3,6 +3,12 @@ package main
 func signInMutants() []Mutant {
 	return []Mutant{
 		{
+			Name: "a sign-in holds its identities in one order",
+			Old:  "err := s.Sessions.HoldForOpen(ctx, tx, proof.IdentityKey); err != nil",
+			New:  "err := error(nil); err != nil",
+			Test: "TestTwoBrowsersCanSwapAccountsAtOnce",
+		},
+		{
 			Name: "the second step checks the epoch",
 			Old:  `err == nil && c.Login != "" && c.Identity.Epoch != row.Epoch`,
 			New:  `false && err == nil && c.Login != "" && c.Identity.Epoch != row.Epoch`,

@@ -3,16 +3,38 @@ package session
 import (
 	"context"
 	"errors"
+	"maps"
 	"slices"
 
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl/internal/event"
 )
 
-// HoldOwner makes transactions about one identity run one after another. Ending a session
+// HoldOwners makes transactions about an identity run one after another. Ending a session
 // takes it, and so does changing the identity. So no change lands after the end of the session that asked.
-func HoldOwner(ctx context.Context, tx *db.Tx, identityKey string) error {
-	return tx.Lock(ctx, "identity "+identityKey)
+//
+// A transaction must hold all its identities in one call, before it ends anything. They are
+// taken in the order of their keys, so that no two transactions wait for each other.
+func HoldOwners(ctx context.Context, tx *db.Tx, identityKeys ...string) error {
+	for _, key := range slices.Sorted(slices.Values(identityKeys)) {
+		if err := tx.Lock(ctx, "identity "+key); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// HoldForOpen holds all whom Open concerns: the identity, and whoever is signed in to the browser.
+func (s *Store) HoldForOpen(ctx context.Context, tx *db.Tx, identityKey string) error {
+	previous, err := s.heldSessions(ctx, tx)
+	if err != nil {
+		return err
+	}
+	owners := []string{identityKey}
+	for _, earlier := range previous {
+		owners = append(owners, earlier.IdentityKey)
+	}
+	return HoldOwners(ctx, tx, owners...)
 }
 
 // End is a logout of sessions. What hangs on one ends even if the session has expired. Empty keys are skipped.
@@ -25,13 +47,20 @@ func (s *Store) End(ctx context.Context, keys ...string) error {
 }
 
 func (s *Store) logOut(ctx context.Context, tx *db.Tx, keys ...string) error {
+	owners := map[string]string{} // by session
 	for _, key := range keys {
 		var owner string
-		err := tx.Get(ctx, &owner, `SELECT identity_key FROM sessions WHERE key = $1`, key)
-		if err == nil {
-			err = s.remove(ctx, tx, owner, `key = $2`, key)
+		if err := tx.Get(ctx, &owner, `SELECT identity_key FROM sessions WHERE key = $1`, key); err == nil {
+			owners[key] = owner
+		} else if !errors.Is(err, db.ErrNoRows) {
+			return err
 		}
-		if err != nil && !errors.Is(err, db.ErrNoRows) {
+	}
+	if err := HoldOwners(ctx, tx, slices.Collect(maps.Values(owners))...); err != nil {
+		return err
+	}
+	for _, key := range keys {
+		if err := s.remove(ctx, tx, owners[key], `key = $2`, key); err != nil {
 			return err
 		}
 		if err := s.OnLogout(ctx, tx, key); err != nil {
@@ -59,7 +88,7 @@ func (s *Store) EndAll(ctx context.Context, tx *db.Tx, identityKey string) error
 	return s.logOut(ctx, tx, keys...)
 }
 
-// Revoke removes an identity's sessions, but for the one with the key spared. The caller ends their grants.
+// Revoke removes a held identity's sessions, but for the one with the key spared. The caller ends their grants.
 func (s *Store) Revoke(ctx context.Context, tx *db.Tx, identityKey, spared string) error {
 	return s.remove(ctx, tx, identityKey, `key <> $2`, spared)
 }
@@ -91,11 +120,8 @@ func (s *Store) SignOut(ctx context.Context, keys ...string) error {
 	return nil
 }
 
-// remove deletes those of an identity's sessions that meet a condition on a key.
+// remove deletes those of a held identity's sessions that meet a condition on a key.
 func (s *Store) remove(ctx context.Context, tx *db.Tx, identityKey, condition, key string) error {
-	if err := HoldOwner(ctx, tx, identityKey); err != nil {
-		return err
-	}
 	var ended []Session
 	err := tx.Select(ctx, &ended, `DELETE FROM sessions WHERE identity_key = $1 AND `+condition+` RETURNING `+columns, identityKey, key)
 	for i := 0; err == nil && i < len(ended); i++ {

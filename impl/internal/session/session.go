@@ -158,7 +158,7 @@ type Proof struct {
 }
 
 // Open signs the visitor in, always with a new cookie. A person who signs in
-// again keeps their session's key; any other session in the browser ends.
+// again keeps their session's key; any other session in the browser ends. Call HoldForOpen first.
 func (s *Store) Open(ctx context.Context, tx *db.Tx, proof Proof) (*Session, error) {
 	visitor, now := site.VisitorOf(ctx), s.Now().UTC().Truncate(time.Microsecond)
 	session := &Session{

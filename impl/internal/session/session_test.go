@@ -1,6 +1,7 @@
 package session_test
 
 import (
+	"errors"
 	"net/http"
 	"net/http/cookiejar"
 	"net/url"
@@ -12,8 +13,10 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/postern-id/postern/conformance/probe"
+	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/gen/configuration"
 	"github.com/postern-id/postern/impl/internal/servertest"
+	"github.com/postern-id/postern/impl/internal/session"
 )
 
 func TestMain(m *testing.M) { servertest.Main(m) }
@@ -142,4 +145,33 @@ func TestACookieThatWasReplacedCannotEndItsSession(t *testing.T) {
 	browser.Open("/login").SignIn(person)
 	s.Send("DELETE", "/authn/session", withCookies(replaced)).Is(404)
 	browser.Session().Is(200)
+}
+
+func TestALogoutByATokenThatItEndsGoesThrough(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
+		person := s.NewPerson()
+		client := s.NewWebClient(probe.WithScopes("logout:identity"), func(c *probe.WebClient) {
+			c.OpenIDConnect = &configuration.OpenIDConnect{DeleteTokensOnLogout: new(true)}
+		})
+		tokens := client.SignIn(person, "scope", "openid logout:identity")
+		s.Clock.Advance(40 * time.Minute)
+		s.Must(s.DB().Sweep(s.Ctx, s.Clock.Now()))
+
+		later := s.SignedIn(person)
+		challenge := later.Open("/oauth/v1/logout?id_token_hint=" + tokens.ID).Param("logout_challenge")
+		s.Send("POST", "/identities/logout", probe.Bearer(tokens.Access), probe.JSON(`{"challenge":"`+challenge+`"}`)).Is(200)
+		later.Session().Is(404)
+		assert.False(t, client.Active(tokens.Refresh))
+	})
+}
+
+func TestTwoBrowsersCanSwapAccountsAtOnce(t *testing.T) {
+	t.Parallel()
+	s := servertest.Start(t, db.Postgres)
+	ann, bob := s.NewPerson(), s.NewPerson()
+	anns, bobs := s.SignedIn(ann).Open("/login"), s.SignedIn(bob).Open("/login")
+	s.Stall(func(tx *db.Tx) error {
+		var keys []string
+		return errors.Join(tx.Select(s.Ctx, &keys, `SELECT key FROM identities`), session.HoldOwners(s.Ctx, tx, keys...))
+	}, func() { anns.SignIn(bob).Is(200, bob.ID) }, func() { bobs.SignIn(ann).Is(200, ann.ID) })
 }
