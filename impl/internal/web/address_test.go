@@ -63,3 +63,13 @@ func TestTheRecoveryAddressIsShownAndCanBeReplacedAndTheOldOneIsTold(t *testing.
 		assert.Equal(t, "Reset your password", s.TakeMail(person.Email).Header.Get("Subject"))
 	})
 }
+
+func TestTheConsoleDropsAnAddressThatAMachineSetUnverified(t *testing.T) {
+	s := servertest.One(t)
+	person, client := s.NewPerson(), s.NewWebClient()
+	s.Send("PUT", "/identities", s.NewAPIClient("update:identity").Basic(), probe.JSON(`{"id":"`+person.ID+`","email":"boss@example.com"}`)).Is(200)
+	page := s.SignedIn(servertest.AdminPerson()).Open("/admin/identity?id=" + person.ID)
+	page.Is(200, "Applications get boss@example.com")
+	page.Submit("do", "drop").Is(200).Lacks("boss@")
+	assert.Equal(t, person.Email, s.Claims(client.SignIn(person).ID)["email"])
+}

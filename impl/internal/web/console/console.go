@@ -163,6 +163,7 @@ var notices = map[string]string{
 	"leave":      "Taken out of the group.",
 	"end":        "That session has ended.",
 	"totp":       "Two-step sign-in is off.",
+	"drop":       "The unconfirmed address is gone.",
 	"reset":      "The password is reset.",
 	"test":       "A test event is on its way.",
 	"replay":     "The delivery is queued again.",

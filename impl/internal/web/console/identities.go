@@ -15,13 +15,9 @@ import (
 var newPassword = field{Name: "password", Label: "Password", Type: masked, Hint: "Leave it empty, and Postern makes one up."}
 
 func profileFields(identity account.Identity) []field {
-	hint := "An address that you enter counts as verified. Recovery mail goes there."
-	if unconfirmed := identity.UnconfirmedEmail(); unconfirmed != "" {
-		hint += " They also have " + unconfirmed + ", which is not confirmed."
-	}
 	return []field{
 		{Name: "name", Label: "Name", Value: identity.Name},
-		{Name: "email", Label: "E-mail", Value: identity.VerifiedEmail, Hint: hint},
+		{Name: "email", Label: "E-mail", Value: identity.VerifiedEmail, Hint: "An address that you enter counts as verified. Recovery mail goes there."},
 	}
 }
 
@@ -81,6 +77,9 @@ func (c *Console) identity(ctx context.Context, query url.Values) (screen, error
 		groups,
 		{Title: "Sessions", Table: devices},
 	}}
+	if identity.UnconfirmedEmail() != "" {
+		s.Panels = append(s.Panels, unconfirmedPanel(identity))
+	}
 	if !identity.IsUpstream() {
 		totp := panel{Title: "Two-step sign-in", Half: true, Text: "It is off."}
 		if identity.HasTOTP() {
@@ -99,12 +98,32 @@ func (c *Console) identity(ctx context.Context, query url.Values) (screen, error
 	return s, err
 }
 
+func unconfirmedPanel(identity account.Identity) panel {
+	var lines []string
+	if identity.Email != identity.VerifiedEmail {
+		lines = append(lines, "Applications get "+identity.Email+", marked as not verified.")
+	}
+	if identity.PendingEmail != "" {
+		lines = append(lines, "They have entered "+identity.PendingEmail+". No application gets it until they confirm it.")
+	}
+	return panel{Title: "Unconfirmed address", Text: strings.Join(lines, " "), Buttons: []cell{{Text: "Drop it", Do: "drop"}}}
+}
+
+func (c *Console) dropUnconfirmed(ctx context.Context, id string, _ input) (outcome, error) {
+	identity, err := c.Accounts.Get(ctx, id)
+	if err == nil {
+		_, err = c.Accounts.Update(ctx, id, account.Profile{Email: &identity.VerifiedEmail})
+	}
+	return outcome{}, err
+}
+
 func (c *Console) identityActions() map[string]action {
 	return map[string]action{
 		"save":  c.saveProfile,
 		"join":  c.join(account.Person),
 		"leave": c.leave(account.Person),
 		"reset": c.resetPassword,
+		"drop":  c.dropUnconfirmed,
 		"end": func(ctx context.Context, id string, in input) (outcome, error) {
 			identity, err := c.Accounts.Get(ctx, id)
 			if err != nil {
