@@ -81,20 +81,38 @@ func (s *Service) PassUpstream(ctx context.Context, result upstream.Result) (Out
 		return Outcome{}, err
 	}
 	person := result.Person
-	if !person.IsOn(s.Upstream.Settings.Current().Upstream.Allow) {
-		return Outcome{}, s.Upstream.Fail(ctx, account.UpstreamName(person.Issuer, person.Subject),
-			fault.New(fault.Forbidden, "Your identity provider knows you, but your account there is not allowed to sign in here."))
+	vouched := account.Vouched{
+		Issuer:        person.Issuer,
+		Subject:       person.Subject,
+		Provider:      s.Upstream.NameOf(person.Issuer),
+		Name:          person.Name,
+		Email:         person.Email,
+		EmailVerified: person.EmailVerified,
+		Groups:        person.Groups,
 	}
-	identity, err := s.Accounts.Mirror(ctx, account.Vouched{
-		Issuer: person.Issuer, Subject: person.Subject, Name: person.Name, Groups: person.Groups,
-		Provider: s.Upstream.NameOf(person.Issuer),
-		Email:    person.Email, EmailVerified: person.EmailVerified,
-	})
+	if !person.IsOn(s.Upstream.Settings.Current().Upstream.Allow) {
+		return Outcome{}, s.turnAway(ctx, vouched)
+	}
+	identity, err := s.Accounts.Mirror(ctx, vouched)
 	if err != nil {
 		return Outcome{}, err
 	}
 	login.AuthenticatedAt.Time = result.AuthenticatedAt
 	return s.pass(ctx, login, identity, []string{session.ByProvider})
+}
+
+// turnAway keeps what the provider now says of someone who has been let in before, so that Admits goes by it.
+func (s *Service) turnAway(ctx context.Context, person account.Vouched) error {
+	id := account.UpstreamName(person.Issuer, person.Subject)
+	known, err := s.Accounts.Get(ctx, id)
+	if err == nil && known.ID == id {
+		_, err = s.Accounts.Mirror(ctx, person)
+	}
+	if err != nil && !fault.Is(err, fault.NotFound) {
+		return err
+	}
+	return s.Upstream.Fail(ctx, id,
+		fault.New(fault.Forbidden, "Your identity provider knows you, but your account there is not allowed to sign in here."))
 }
 
 // Admits reports whether the settings still let someone in, going by what their

@@ -3,6 +3,18 @@ package main
 func revocationMutants() []Mutant {
 	return []Mutant{
 		{
+			Name: "a refusal refreshes what the provider says",
+			Old:  "err == nil && known.ID == id",
+			New:  "false && known.ID == id",
+			Test: "TestSomeoneWhoIsTurnedAwayLosesWhatTheyHad",
+		},
+		{
+			Name: "ending access withdraws the broker's answers",
+			Old:  "append(c.Accounts.Revokers, broker.Withdraw)",
+			New:  "append(c.Accounts.Revokers, c.Mailed.Forget)",
+			Test: "TestAResetWithdrawsAProfileThatNoProgramHasCollected/sqlite",
+		},
+		{
 			Name: "a sign-in that Hydra remembers ends with a reset",
 			Old:  "DELETE FROM hydra_sessions WHERE identity_key = $1",
 			New:  "DELETE FROM hydra_sessions WHERE id = $1",

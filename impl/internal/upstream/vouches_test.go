@@ -94,3 +94,16 @@ func TestASAMLProvidersPeopleLoseAccessWithIt(t *testing.T) {
 		f.Must(err)
 	}
 }
+
+func TestSomeoneWhoIsTurnedAwayLosesWhatTheyHad(t *testing.T) {
+	s, provider := startWithOIDC(t, servertest.Settings{"POSTERN_UPSTREAM_ALLOW": "group:ops"})
+	signIn := func(browser *probe.Browser, group string) probe.Page {
+		provider.QueueUser(&mockoidc.MockUser{Subject: "jane", Groups: []string{group}})
+		return browser.Open("/login").Submit("provider", "oidc")
+	}
+	browser := provider.Browser(s)
+	signIn(browser, "ops").Is(200)
+	held := newStanding(s, browser)
+	signIn(provider.Browser(s), "sales").Is(403)
+	held.assertWorks(t, false, "after the refusal")
+}
