@@ -3,6 +3,7 @@ package challenge
 import (
 	"cmp"
 	"context"
+	"net/url"
 	"strings"
 
 	"github.com/postern-id/postern/db"
@@ -115,11 +116,11 @@ func (m *Mailed) VerifyAddress(ctx context.Context, identity account.Identity, c
 	})
 }
 
-// toNewcomer counts by the address, under a name that no form can carry. Otherwise a stranger
-// could use up its mails on the recovery page, where none would be sent.
+// toNewcomer counts by the address, under a name that no form can carry and that no other
+// mailbox folds to. Otherwise a stranger could use up its mails without any arriving.
 func toNewcomer(address string) ticket {
 	address = strings.TrimSpace(address)
-	return ticket{purpose: registration, id: "\x00" + strings.ToLower(address), address: address}
+	return ticket{purpose: registration, id: "\x00" + url.PathEscape(address), address: address}
 }
 
 // StartRegistration mails a code for Register. It can fail with Invalid.

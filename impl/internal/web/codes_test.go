@@ -64,10 +64,11 @@ func TestALinkLastsAnHourServesOnePurposeAndCountsAsACode(t *testing.T) {
 	recoverWith(fresh).Is(200, `"verified":true`)
 
 	for range 5 {
-		s.NewBrowser().Open("/recover").Submit("username", "urn:mail:new@example.com").Is(200)
+		s.NewBrowser().Open("/recover").Submit("username", "urn:mail:newest@example.com").Is(200)
+		s.NewBrowser().Open("/register").Submit("email", "newe\ufb06@example.com").Is(200)
 	}
-	browser.Open("/register").Submit("email", "new@example.com").Is(200)
-	link := s.TakeMail("new@example.com").Link
+	browser.Open("/register").Submit("email", "newest@example.com").Is(200)
+	link := s.TakeMail("newest@example.com").Link
 	browser.Open(link).Submit("username", "fresh", "password", goodPassword).Is(200, "account is ready")
 	browser.Open(link).Submit("username", "second", "password", goodPassword).Is(400)
 }
