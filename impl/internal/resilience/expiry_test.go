@@ -2,6 +2,7 @@ package resilience
 
 import (
 	"fmt"
+	"net/http"
 	"testing"
 	"time"
 
@@ -34,6 +35,14 @@ func outliveEverything(s *servertest.Server) {
 	s.Restart()
 }
 
+func acceptAnyLogin(w http.ResponseWriter, r *http.Request) {
+	reply := `{"session_id":"hydras"}`
+	if r.Method == http.MethodPut {
+		reply = `{"redirect_to":"https://hydra.example/next"}`
+	}
+	fmt.Fprint(w, reply)
+}
+
 func TestEveryTableWithAnExpiryEmptiesItself(t *testing.T) {
 	dbtest.Each(t, func(t *testing.T, engine db.Engine) {
 		provider := servertest.StartOIDCProvider(t)
@@ -50,7 +59,9 @@ func TestEveryTableWithAnExpiryEmptiesItself(t *testing.T) {
 		provider.Browser(w.Server).Open(w.NewLoginRequest("jane").LoginURL).Is(200)
 		w.NewBrowser().Open(w.NewLoginRequest("jane").LoginURL).Is(303)
 		w.NewWebClient(probe.WithHooks(w.NewHook("CUSTOMIZE_TOKEN", "not JSON"))).ClientCredentials().Is(503)
-		w.Restart() // A stop writes the hourly counts.
+		hydra := w.Serve(func(string) http.Handler { return http.HandlerFunc(acceptAnyLogin) })
+		w.Restart(servertest.Settings{"POSTERN_HYDRA_ADMIN_URL": hydra}) // A stop also writes the hourly counts.
+		w.NewBrowser().Open("/login?login_challenge=hydras").SignIn(w.NewPerson()).Is(303)
 
 		var expiring []string
 		for _, table := range tables(w.Server) {
