@@ -6,6 +6,7 @@ import (
 	"slices"
 	"sync"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
@@ -222,4 +223,18 @@ func TestAnAdministratorWhoIsBeingRemovedCannotAddThemselvesBack(t *testing.T) {
 		func() { s.Send("DELETE", membership, s.Admin()).Is(204) },
 		func() { browser.Send("PUT", membership).Is(403, "no longer") })
 	assert.Equal(t, []string{person.ID}, browser.Attributes())
+}
+
+func TestALogoutOfAnExpiredSessionWaitsForWhatItsTokenIsChanging(t *testing.T) {
+	t.Parallel()
+	s := servertest.Start(t, db.Postgres)
+	in := newIntruder(gather(s, s.NewPerson(), newClient(s)))
+	s.Clock.Advance(40 * time.Minute)
+	s.Must(s.DB().Sweep(s.Ctx, s.Clock.Now()))
+	var atLogout []string
+	s.Stall(holdRow(s, `identities`), func() { in.put("/identities", `"name":"Someone Else"`).Is(200) }, func() {
+		s.Send("GET", "/oauth/v1/logout?id_token_hint="+in.tokens.ID).Is(302)
+		atLogout = storedState(s, in.person)
+	})
+	assert.Equal(t, atLogout, storedState(s, in.person))
 }

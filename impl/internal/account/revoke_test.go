@@ -178,7 +178,9 @@ func TestARequestThatOutlastsItsCredentialChangesNothing(t *testing.T) {
 		s.SignedIn(administrator).Send("PUT", "/authn/password/"+person.ID, probe.Form("password", intrudersPassword), servertest.Meanwhile(func() {
 			s.Send("DELETE", "/authn/user/"+administrator.ID+"/attribute/admins", s.Admin()).Is(204)
 		})).Is(403, "no longer")
-		s.SignedIn(person)
+		s.SignedIn(person).Send("PUT", "/authn/password", probe.Form("old_password", person.Password), servertest.Meanwhile(func() {
+			s.Send("DELETE", "/authn/user/"+person.ID, s.Admin()).Is(204)
+		})).Is(401)
 	})
 }
 

@@ -128,10 +128,16 @@ func (s *Store) record(ctx context.Context, tx *db.Tx, typ event.Type, identity 
 func (s *Store) Get(ctx context.Context, id string) (Identity, error) { return get(ctx, s.DB, id) }
 
 func get(ctx context.Context, q db.Querier, id string) (Identity, error) {
-	if caller := access.From(ctx); caller.IsPerson() && !caller.Admin && Fold(caller.Subject) != Fold(id) {
+	caller := access.From(ctx)
+	own := caller.IsPerson() && Fold(caller.Subject) == Fold(id)
+	if caller.IsPerson() && !caller.Admin && !own {
 		return Identity{}, fault.New(fault.Forbidden, "A person can act only on their own identity.")
 	}
-	return find(ctx, q, id)
+	identity, err := find(ctx, q, id)
+	if own && fault.Is(err, fault.NotFound) {
+		err = fault.New(fault.Unauthenticated, "Your account has just been deleted.")
+	}
+	return identity, err
 }
 
 func find(ctx context.Context, q db.Querier, id string) (identity Identity, err error) {

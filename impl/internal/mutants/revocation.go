@@ -3,6 +3,12 @@ package main
 func revocationMutants() []Mutant {
 	return []Mutant{
 		{
+			Name: "the logout of an expired session holds its owner",
+			Old:  "UNION ALL SELECT identity_key FROM grants WHERE session_key = $1 LIMIT 1",
+			New:  "",
+			Test: "TestALogoutOfAnExpiredSessionWaitsForWhatItsTokenIsChanging",
+		},
+		{
 			Name: "a refusal refreshes what the provider says",
 			Old:  "err == nil && known.ID == id",
 			New:  "false && known.ID == id",

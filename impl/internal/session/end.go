@@ -50,7 +50,10 @@ func (s *Store) logOut(ctx context.Context, tx *db.Tx, keys ...string) error {
 	owners := map[string]string{} // by session
 	for _, key := range keys {
 		var owner string
-		if err := tx.Get(ctx, &owner, `SELECT identity_key FROM sessions WHERE key = $1`, key); err == nil {
+		// A session that is gone is known by its grants, which may be in use at this moment.
+		if err := tx.Get(ctx, &owner, `
+			SELECT identity_key FROM sessions WHERE key = $1
+			UNION ALL SELECT identity_key FROM grants WHERE session_key = $1 LIMIT 1`, key); err == nil {
 			owners[key] = owner
 		} else if !errors.Is(err, db.ErrNoRows) {
 			return err
