@@ -37,7 +37,7 @@ func (d described) fill(caller *access.Caller) {
 }
 
 // SignedIn returns the person behind the visitor's cookie, or an anonymous
-// caller. It is one query and no write, however deep their groups nest.
+// caller. It writes nothing, and one query finds their groups, however deep they nest.
 func (s *Store) SignedIn(ctx context.Context) (access.Caller, error) {
 	hash, err := s.Sessions.CookieHash(ctx)
 	if hash == nil {

@@ -60,14 +60,15 @@ func (s *Store) byPairs(ctx context.Context, pairs ...pair) (*Client, error) {
 		if fault.Is(err, fault.NotFound) || err == nil && c.Method != Secret {
 			continue
 		}
-		if err == nil {
-			err = s.checkGuesses(ctx, c)
-		}
 		if err != nil {
 			return nil, err
 		}
+		counter := guessesAt(ctx, c)
+		if err = s.checkGuesses(ctx, counter); err != nil {
+			return nil, err
+		}
 		if s.vault.Matches(secretLabel, c.Key+p.secret, c.secretHash) {
-			if err := s.waitForWrong(ctx, c); err != nil {
+			if err := s.waitForWrong(ctx, counter); err != nil {
 				return nil, err
 			}
 			s.noteIfShort(ctx, c, p.secret)
@@ -88,8 +89,7 @@ func guessesAt(ctx context.Context, c *Client) throttle.Counter {
 }
 
 // checkGuesses goes through a cache, so that a right secret costs no query.
-func (s *Store) checkGuesses(ctx context.Context, c *Client) error {
-	counter := guessesAt(ctx, c)
+func (s *Store) checkGuesses(ctx context.Context, counter throttle.Counter) error {
 	_, err := s.unthrottled.Get(counter.Subject, func() (struct{}, error) { return struct{}{}, s.throttle.Check(ctx, counter) })
 	return err
 }
@@ -113,8 +113,7 @@ func (s *Store) countWrong(ctx context.Context, c *Client) error {
 
 // waitForWrong puts a right secret in line behind the wrong ones that are still
 // being counted. Otherwise a burst would be judged in full before it reached the limit.
-func (s *Store) waitForWrong(ctx context.Context, c *Client) error {
-	counter := guessesAt(ctx, c)
+func (s *Store) waitForWrong(ctx context.Context, counter throttle.Counter) error {
 	if s.uncounted.add(counter.Subject, 0) == 0 {
 		return nil
 	}

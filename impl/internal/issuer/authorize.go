@@ -156,8 +156,9 @@ func (i *Issuer) AfterLogin(ctx context.Context, details login.Details, signedIn
 
 // clientOf returns the client of a request that has waited for a person.
 func (i *Issuer) clientOf(ctx context.Context, r Request) (*client.Client, error) {
-	c, err := i.clientByKey(ctx, r.ClientID, r.ClientKey)
-	if err == nil && (c == nil || !c.AllowsRedirect(r.RedirectURI)) {
+	c, err := i.Clients.Find(ctx, r.ClientID)
+	// Under another key, it is a new client that has taken the id.
+	if fault.Is(err, fault.NotFound) || err == nil && (c.Key != r.ClientKey || !c.AllowsRedirect(r.RedirectURI)) {
 		return nil, fault.New(fault.Invalid, "The application has been changed or removed since this sign-in began.")
 	}
 	return c, err

@@ -27,10 +27,7 @@ func (i *Issuer) AccessToken(ctx context.Context, token string) (access.Caller, 
 	if found == nil {
 		return access.Caller{}, cmp.Or(err, invalidToken())
 	}
-	caller := found.client.Caller(access.MachineToken, found.scopes)
-	if found.GrantKey != "" {
-		caller = found.person()
-	}
+	caller := found.caller()
 	clientStands := caller.Stands
 	caller.Stands = func(ctx context.Context, q db.Querier) error {
 		if err := i.checkUnrevoked(ctx, q, token, found); err != nil {
@@ -41,7 +38,10 @@ func (i *Issuer) AccessToken(ctx context.Context, token string) (access.Caller, 
 	return caller, nil
 }
 
-func (t *activeToken) person() access.Caller {
+func (t *activeToken) caller() access.Caller {
+	if t.GrantKey == "" {
+		return t.client.Caller(access.MachineToken, t.scopes)
+	}
 	return access.Caller{
 		Scheme:      access.PersonToken,
 		Subject:     t.claims.Subject,

@@ -7,7 +7,6 @@
 package issuer
 
 import (
-	"context"
 	"log/slog"
 	"slices"
 	"time"
@@ -101,17 +100,4 @@ func chooseScopes(c *client.Client, asked []string, meaningless func(scope strin
 		return nil, refuse("invalid_scope", "Neither the request nor the client's default_scopes has a scope for this grant.")
 	}
 	return scopes, nil
-}
-
-// clientByKey returns the client that a token or request is bound to, or nil if
-// it is gone, even if another has taken its id.
-func (i *Issuer) clientByKey(ctx context.Context, id, key string) (*client.Client, error) {
-	c, err := i.Clients.Find(ctx, id)
-	if fault.Is(err, fault.NotFound) || err == nil && c.Key != key {
-		return nil, nil
-	}
-	if err != nil {
-		return nil, err
-	}
-	return c, nil
 }

@@ -46,8 +46,8 @@ func tokenMutants() []Mutant {
 		},
 		{
 			Name: "the redirect URL is checked again after the sign-in",
-			Old:  "(c == nil || !c.AllowsRedirect(r.RedirectURI))",
-			New:  "c == nil",
+			Old:  "(c.Key != r.ClientKey || !c.AllowsRedirect(r.RedirectURI))",
+			New:  "c.Key != r.ClientKey",
 			Test: "TestNoCodeGoesToAnAddressThatWasRemovedDuringTheSignIn",
 		},
 		{
@@ -58,7 +58,7 @@ func tokenMutants() []Mutant {
 		},
 		{
 			Name: "past the limit, the right secret is refused too",
-			Old:  "err = s.checkGuesses(ctx, c)",
+			Old:  "err = s.checkGuesses(ctx, counter)",
 			New:  "err = nil",
 			Test: "TestWrongClientSecretsAreLimitedForEachAddressAndRecorded/sqlite",
 		},

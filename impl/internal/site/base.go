@@ -71,15 +71,18 @@ func (b Base) OnOrigin(path string) string {
 // Origin returns the scheme, host and port of an address, without a default port.
 func Origin(address *url.URL) string {
 	defaultPort := map[string]string{"http": ":80", "https": ":443"}[address.Scheme]
-	return address.Scheme + "://" + strings.TrimSuffix(strings.Map(lowerASCII, address.Host), defaultPort)
+	return address.Scheme + "://" + strings.TrimSuffix(LowerASCII(address.Host), defaultPort)
 }
 
-// lowerASCII leaves İ alone. Unicode's lower case of it is i, but to a browser it makes another host.
-func lowerASCII(r rune) rune {
-	if r >= 'A' && r <= 'Z' {
-		return r + 'a' - 'A'
-	}
-	return r
+// LowerASCII is for names of hosts and mailboxes. Unicode's lower case would
+// let İ pass for an i, and the Kelvin sign for a k.
+func LowerASCII(text string) string {
+	return strings.Map(func(r rune) rune {
+		if 'A' <= r && r <= 'Z' {
+			return r - 'A' + 'a'
+		}
+		return r
+	}, text)
 }
 
 // IsLoopbackHost reports whether a name or IP address means this machine.

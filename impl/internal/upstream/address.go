@@ -3,6 +3,8 @@ package upstream
 import (
 	"slices"
 	"strings"
+
+	"github.com/postern-id/postern/impl/internal/site"
 )
 
 const (
@@ -26,13 +28,13 @@ func addressProven(issuer string, claims Claims, sources ...Claims) *bool {
 				return new(false)
 			}
 			about := source.text("email")
-			says, assures = true, assures || about == "" || lowerASCII(about) == lowerASCII(email)
+			says, assures = true, assures || about == "" || site.LowerASCII(about) == site.LowerASCII(email)
 		}
 	}
 	switch {
 	case issuer == googleIssuer:
 		// A personal account keeps a company's address verified after its owner has left.
-		hosted := []string{"gmail.com", "googlemail.com", lowerASCII(claims.text("hd"))}
+		hosted := []string{"gmail.com", "googlemail.com", site.LowerASCII(claims.text("hd"))}
 		return new(assures && domainOf(email) != "" && slices.Contains(hosted, domainOf(email)))
 	case says || claims.text("tid") == personalTenant:
 		return new(assures)
@@ -43,17 +45,7 @@ func addressProven(issuer string, claims Claims, sources ...Claims) *bool {
 // domainOf is "" for a text that is no address.
 func domainOf(email string) string {
 	if at := strings.LastIndex(email, "@"); at > 0 {
-		return lowerASCII(email[at+1:])
+		return site.LowerASCII(email[at+1:])
 	}
 	return ""
-}
-
-// lowerASCII folds nothing else: the Kelvin sign must not pass for a k.
-func lowerASCII(text string) string {
-	return strings.Map(func(r rune) rune {
-		if 'A' <= r && r <= 'Z' {
-			return r - 'A' + 'a'
-		}
-		return r
-	}, text)
 }

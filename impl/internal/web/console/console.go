@@ -139,7 +139,7 @@ func (c *Console) serve(w http.ResponseWriter, r *http.Request, path string, ser
 		done, err = act(ctx, query.Get("id"), in)
 	}
 	switch {
-	case fault.Is(err, fault.Internal), fault.Is(err, fault.Unavailable), fault.Is(err, fault.Unauthenticated):
+	case page.NeedsErrorPage(err):
 		return err
 	case err != nil:
 		refusal := edge.Report(ctx, err)

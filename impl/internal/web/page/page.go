@@ -174,10 +174,15 @@ func (p *Renderer) Redirect(w http.ResponseWriter, location string) error {
 	return nil
 }
 
+// NeedsErrorPage reports whether an error is one that filling in the form again cannot mend.
+func NeedsErrorPage(err error) bool {
+	return fault.Is(err, fault.Internal) || fault.Is(err, fault.Unavailable) || fault.Is(err, fault.Unauthenticated)
+}
+
 // Retry shows a form again after an error that the person can mend or wait out.
 // It gives view the text to show. Any other error is returned for the error page.
 func (p *Renderer) Retry(w http.ResponseWriter, r *http.Request, err error, t Template, view func(alert string) any) error {
-	if kind := fault.From(err).Kind; kind == fault.Internal || kind == fault.Unavailable || kind == fault.Unauthenticated {
+	if NeedsErrorPage(err) {
 		return err
 	}
 	known := edge.Report(r.Context(), err)
