@@ -11,8 +11,8 @@ import (
 
 	"github.com/postern-id/postern/impl/internal/api/contract"
 	"github.com/postern-id/postern/impl/internal/core"
-	"github.com/postern-id/postern/impl/internal/edge"
-	"github.com/postern-id/postern/impl/internal/settings"
+	"github.com/postern-id/postern/impl/internal/platform/edge"
+	"github.com/postern-id/postern/impl/internal/platform/settings"
 )
 
 // Settings is a server's checked configuration. Get one from LoadSettings or ParseSettings.

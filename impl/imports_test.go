@@ -12,24 +12,26 @@ import (
 	"github.com/stretchr/testify/require"
 )
 
-const module = "github.com/postern-id/postern/"
+const (
+	module = "github.com/postern-id/postern/"
+	wings  = "impl/internal/"
+)
 
 // layers are from the bottom up. A package is in the layer of its longest
 // prefix, and may import from that one and those below.
 var layers = [][]string{
 	{"openapi", "gen", "db"},
 	{"mockwebhook"},
-	{
-		"impl/internal/access", "impl/internal/fault", "impl/internal/site", "impl/internal/settings", "impl/internal/textfile", "impl/internal/unfinished",
-		"impl/internal/vault", "impl/internal/pki", "impl/internal/outbound", "impl/internal/jobs", "impl/internal/mail", "impl/internal/password",
-		"impl/internal/throttle",
-	},
-	{"impl/internal"},
-	{"impl/internal/core", "impl/internal/edge"},
-	{"impl/internal/web"},
-	{"impl/internal/api"},
+	{wings + "platform"},
+	{wings + "events"},
+	{wings + "people"},
+	{wings + "providers"},
+	{wings + "signin"},
+	{wings + "apps"},
+	{wings + "web"},
+	{wings + "api"},
 	{"impl"},
-	{"conformance", "impl/cmd", "impl/internal/servertest", "impl/internal/resilience", "gen/internal/example"},
+	{"conformance", "impl/cmd", wings + "servertest", wings + "resilience", "gen/internal/example"},
 }
 
 func under(path, prefix string) bool { return strings.HasPrefix(path+"/", prefix+"/") }

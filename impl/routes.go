@@ -11,7 +11,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/api/notification"
 	"github.com/postern-id/postern/impl/internal/api/oauth"
 	"github.com/postern-id/postern/impl/internal/api/session"
-	"github.com/postern-id/postern/impl/internal/edge"
+	"github.com/postern-id/postern/impl/internal/platform/edge"
 	"github.com/postern-id/postern/impl/internal/web"
 	"github.com/postern-id/postern/impl/internal/web/console"
 	"github.com/postern-id/postern/impl/internal/web/page"

@@ -11,7 +11,7 @@ import (
 	"strconv"
 	"time"
 
-	"github.com/postern-id/postern/impl/internal/pki"
+	"github.com/postern-id/postern/impl/internal/platform/pki"
 )
 
 const (

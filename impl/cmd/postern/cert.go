@@ -13,7 +13,7 @@ import (
 
 	"github.com/postern-id/postern/impl"
 	"github.com/postern-id/postern/impl/internal/core"
-	"github.com/postern-id/postern/impl/internal/pki"
+	"github.com/postern-id/postern/impl/internal/platform/pki"
 )
 
 type certCommand struct {

@@ -10,9 +10,9 @@ import (
 	"time"
 
 	"github.com/postern-id/postern/impl"
-	"github.com/postern-id/postern/impl/internal/client"
+	"github.com/postern-id/postern/impl/internal/apps/client"
 	"github.com/postern-id/postern/impl/internal/core"
-	"github.com/postern-id/postern/impl/internal/upstream"
+	"github.com/postern-id/postern/impl/internal/providers/upstream"
 )
 
 const warnOfExpiry = 14 * 24 * time.Hour

@@ -8,8 +8,8 @@ import (
 
 	"github.com/postern-id/postern/gen/configuration"
 	"github.com/postern-id/postern/impl/internal/api/contract"
-	"github.com/postern-id/postern/impl/internal/client"
-	"github.com/postern-id/postern/impl/internal/vault"
+	"github.com/postern-id/postern/impl/internal/apps/client"
+	"github.com/postern-id/postern/impl/internal/platform/vault"
 )
 
 type clientCommands struct {

@@ -9,9 +9,9 @@ import (
 
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl"
-	"github.com/postern-id/postern/impl/internal/backup"
 	"github.com/postern-id/postern/impl/internal/core"
-	"github.com/postern-id/postern/impl/internal/settings"
+	"github.com/postern-id/postern/impl/internal/platform/backup"
+	"github.com/postern-id/postern/impl/internal/platform/settings"
 )
 
 type backupCommand struct {

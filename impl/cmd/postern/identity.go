@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/postern-id/postern/gen/identity"
-	"github.com/postern-id/postern/impl/internal/password"
+	"github.com/postern-id/postern/impl/internal/people/password"
 )
 
 type identityCommands struct {

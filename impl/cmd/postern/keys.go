@@ -11,7 +11,7 @@ import (
 	"github.com/postern-id/postern/gen/configuration"
 	"github.com/postern-id/postern/impl"
 	"github.com/postern-id/postern/impl/internal/core"
-	"github.com/postern-id/postern/impl/internal/settings"
+	"github.com/postern-id/postern/impl/internal/platform/settings"
 )
 
 type keysCommands struct {

@@ -8,8 +8,8 @@ import (
 	"os"
 
 	"github.com/postern-id/postern/impl"
-	"github.com/postern-id/postern/impl/internal/access"
 	"github.com/postern-id/postern/impl/internal/core"
+	"github.com/postern-id/postern/impl/internal/platform/access"
 )
 
 // onInstallation opens the configured database directly, beside any server that

@@ -22,7 +22,7 @@ import (
 	"github.com/postern-id/postern/gen/session"
 	"github.com/postern-id/postern/impl"
 	"github.com/postern-id/postern/impl/internal/core"
-	"github.com/postern-id/postern/impl/internal/site"
+	"github.com/postern-id/postern/impl/internal/platform/site"
 )
 
 // remote is embedded in each command that calls a running server.

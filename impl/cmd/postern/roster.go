@@ -17,7 +17,7 @@ import (
 
 	"github.com/postern-id/postern/impl"
 	"github.com/postern-id/postern/impl/internal/core"
-	"github.com/postern-id/postern/impl/internal/roster"
+	"github.com/postern-id/postern/impl/internal/people/roster"
 )
 
 type importCommand struct {

@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/postern-id/postern/impl"
-	"github.com/postern-id/postern/impl/internal/issuer"
-	"github.com/postern-id/postern/impl/internal/settings"
+	"github.com/postern-id/postern/impl/internal/apps/issuer"
+	"github.com/postern-id/postern/impl/internal/platform/settings"
 )
 
 type serveCommand struct{}

@@ -11,7 +11,7 @@ import (
 	"github.com/postern-id/postern/gen/auth"
 	"github.com/postern-id/postern/gen/oauth"
 	"github.com/postern-id/postern/impl/internal/api/contract"
-	"github.com/postern-id/postern/impl/internal/client"
+	"github.com/postern-id/postern/impl/internal/apps/client"
 	"github.com/postern-id/postern/impl/internal/core"
 )
 

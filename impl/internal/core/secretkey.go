@@ -7,8 +7,8 @@ import (
 	"io/fs"
 	"os"
 
-	"github.com/postern-id/postern/impl/internal/textfile"
-	"github.com/postern-id/postern/impl/internal/vault"
+	"github.com/postern-id/postern/impl/internal/platform/textfile"
+	"github.com/postern-id/postern/impl/internal/platform/vault"
 )
 
 // ChangeSecretKey makes the database open with another secret key. Servers that are running go on undisturbed.

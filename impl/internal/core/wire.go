@@ -1,17 +1,17 @@
 package core
 
 import (
-	"github.com/postern-id/postern/impl/internal/account"
-	"github.com/postern-id/postern/impl/internal/challenge"
-	"github.com/postern-id/postern/impl/internal/client"
-	"github.com/postern-id/postern/impl/internal/hook"
-	"github.com/postern-id/postern/impl/internal/hydra"
-	"github.com/postern-id/postern/impl/internal/issuer"
-	"github.com/postern-id/postern/impl/internal/login"
-	"github.com/postern-id/postern/impl/internal/mail"
-	"github.com/postern-id/postern/impl/internal/password"
-	"github.com/postern-id/postern/impl/internal/session"
-	"github.com/postern-id/postern/impl/internal/throttle"
+	"github.com/postern-id/postern/impl/internal/apps/client"
+	"github.com/postern-id/postern/impl/internal/apps/hook"
+	"github.com/postern-id/postern/impl/internal/apps/issuer"
+	"github.com/postern-id/postern/impl/internal/people/account"
+	"github.com/postern-id/postern/impl/internal/people/challenge"
+	"github.com/postern-id/postern/impl/internal/people/password"
+	"github.com/postern-id/postern/impl/internal/people/session"
+	"github.com/postern-id/postern/impl/internal/platform/mail"
+	"github.com/postern-id/postern/impl/internal/platform/throttle"
+	"github.com/postern-id/postern/impl/internal/providers/hydra"
+	"github.com/postern-id/postern/impl/internal/signin/login"
 )
 
 func (c *Core) wire() error {

@@ -4,10 +4,10 @@ import (
 	"cmp"
 	"net/http"
 
-	"github.com/postern-id/postern/impl/internal/challenge"
-	"github.com/postern-id/postern/impl/internal/fault"
-	"github.com/postern-id/postern/impl/internal/login"
-	"github.com/postern-id/postern/impl/internal/upstream"
+	"github.com/postern-id/postern/impl/internal/people/challenge"
+	"github.com/postern-id/postern/impl/internal/platform/fault"
+	"github.com/postern-id/postern/impl/internal/providers/upstream"
+	"github.com/postern-id/postern/impl/internal/signin/login"
 )
 
 var (

@@ -3,7 +3,7 @@ package web
 import (
 	"net/http"
 
-	"github.com/postern-id/postern/impl/internal/issuer"
+	"github.com/postern-id/postern/impl/internal/apps/issuer"
 )
 
 var logoutPage = load("logout")

@@ -10,7 +10,7 @@ import (
 
 	"github.com/pquerna/otp/totp"
 
-	"github.com/postern-id/postern/impl/internal/account"
+	"github.com/postern-id/postern/impl/internal/people/account"
 )
 
 var (

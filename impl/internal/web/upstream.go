@@ -3,7 +3,7 @@ package web
 import (
 	"net/http"
 
-	"github.com/postern-id/postern/impl/internal/upstream"
+	"github.com/postern-id/postern/impl/internal/providers/upstream"
 )
 
 // ChooseProvider takes a provider's button on the sign-in page.

@@ -6,14 +6,14 @@ import (
 	"embed"
 	"net/http"
 
-	"github.com/postern-id/postern/impl/internal/access"
-	"github.com/postern-id/postern/impl/internal/account"
-	"github.com/postern-id/postern/impl/internal/challenge"
-	"github.com/postern-id/postern/impl/internal/fault"
-	"github.com/postern-id/postern/impl/internal/issuer"
-	"github.com/postern-id/postern/impl/internal/login"
-	"github.com/postern-id/postern/impl/internal/session"
-	"github.com/postern-id/postern/impl/internal/site"
+	"github.com/postern-id/postern/impl/internal/apps/issuer"
+	"github.com/postern-id/postern/impl/internal/people/account"
+	"github.com/postern-id/postern/impl/internal/people/challenge"
+	"github.com/postern-id/postern/impl/internal/people/session"
+	"github.com/postern-id/postern/impl/internal/platform/access"
+	"github.com/postern-id/postern/impl/internal/platform/fault"
+	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/signin/login"
 	"github.com/postern-id/postern/impl/internal/web/page"
 )
 

@@ -11,8 +11,8 @@ import (
 
 	gen "github.com/postern-id/postern/gen/broker"
 	"github.com/postern-id/postern/impl/internal/api/contract"
-	"github.com/postern-id/postern/impl/internal/fault"
-	"github.com/postern-id/postern/impl/internal/settings"
+	"github.com/postern-id/postern/impl/internal/platform/fault"
+	"github.com/postern-id/postern/impl/internal/platform/settings"
 )
 
 // Each operation here has two spellings: the documented one, and the one that the original released.

@@ -10,16 +10,16 @@ import (
 	"time"
 
 	gen "github.com/postern-id/postern/gen/broker"
-	"github.com/postern-id/postern/impl/internal/access"
 	"github.com/postern-id/postern/impl/internal/api/contract"
-	"github.com/postern-id/postern/impl/internal/broker"
-	"github.com/postern-id/postern/impl/internal/edge"
-	"github.com/postern-id/postern/impl/internal/fault"
-	"github.com/postern-id/postern/impl/internal/issuer"
-	"github.com/postern-id/postern/impl/internal/live"
-	"github.com/postern-id/postern/impl/internal/signing"
-	"github.com/postern-id/postern/impl/internal/site"
-	"github.com/postern-id/postern/impl/internal/upstream"
+	"github.com/postern-id/postern/impl/internal/apps/broker"
+	"github.com/postern-id/postern/impl/internal/apps/issuer"
+	"github.com/postern-id/postern/impl/internal/apps/signing"
+	"github.com/postern-id/postern/impl/internal/platform/access"
+	"github.com/postern-id/postern/impl/internal/platform/edge"
+	"github.com/postern-id/postern/impl/internal/platform/fault"
+	"github.com/postern-id/postern/impl/internal/platform/live"
+	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/providers/upstream"
 )
 
 // Server translates between the generated types and the domain.

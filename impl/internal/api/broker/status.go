@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	gen "github.com/postern-id/postern/gen/broker"
-	"github.com/postern-id/postern/impl/internal/upstream"
+	"github.com/postern-id/postern/impl/internal/providers/upstream"
 )
 
 // GetStatus gives no reasons, since anyone may ask.

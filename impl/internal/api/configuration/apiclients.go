@@ -5,9 +5,9 @@ import (
 	"strings"
 
 	gen "github.com/postern-id/postern/gen/configuration"
-	"github.com/postern-id/postern/impl/internal/access"
 	"github.com/postern-id/postern/impl/internal/api/contract"
-	"github.com/postern-id/postern/impl/internal/client"
+	"github.com/postern-id/postern/impl/internal/apps/client"
+	"github.com/postern-id/postern/impl/internal/platform/access"
 )
 
 func (s *Server) ListAPIClients(ctx context.Context, request gen.ListAPIClientsRequestObject) (gen.ListAPIClientsResponseObject, error) {

@@ -5,7 +5,7 @@ import (
 
 	gen "github.com/postern-id/postern/gen/configuration"
 	"github.com/postern-id/postern/impl/internal/api/contract"
-	"github.com/postern-id/postern/impl/internal/hook"
+	"github.com/postern-id/postern/impl/internal/apps/hook"
 )
 
 func (s *Server) ListWebHooks(ctx context.Context, _ gen.ListWebHooksRequestObject) (gen.ListWebHooksResponseObject, error) {

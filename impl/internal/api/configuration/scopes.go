@@ -6,8 +6,8 @@ import (
 
 	gen "github.com/postern-id/postern/gen/configuration"
 	"github.com/postern-id/postern/impl/internal/api/contract"
-	"github.com/postern-id/postern/impl/internal/client"
-	"github.com/postern-id/postern/impl/internal/fault"
+	"github.com/postern-id/postern/impl/internal/apps/client"
+	"github.com/postern-id/postern/impl/internal/platform/fault"
 )
 
 func (s *Server) ListScopes(ctx context.Context, request gen.ListScopesRequestObject) (gen.ListScopesResponseObject, error) {

@@ -9,11 +9,11 @@ import (
 
 	gen "github.com/postern-id/postern/gen/configuration"
 	"github.com/postern-id/postern/impl/internal/api/contract"
-	"github.com/postern-id/postern/impl/internal/client"
-	"github.com/postern-id/postern/impl/internal/hook"
-	"github.com/postern-id/postern/impl/internal/issuer"
-	"github.com/postern-id/postern/impl/internal/signing"
-	"github.com/postern-id/postern/impl/internal/site"
+	"github.com/postern-id/postern/impl/internal/apps/client"
+	"github.com/postern-id/postern/impl/internal/apps/hook"
+	"github.com/postern-id/postern/impl/internal/apps/issuer"
+	"github.com/postern-id/postern/impl/internal/apps/signing"
+	"github.com/postern-id/postern/impl/internal/platform/site"
 )
 
 // Server translates between the generated types and the domain.

@@ -6,8 +6,8 @@ import (
 
 	gen "github.com/postern-id/postern/gen/configuration"
 	"github.com/postern-id/postern/impl/internal/api/contract"
-	"github.com/postern-id/postern/impl/internal/hook"
-	"github.com/postern-id/postern/impl/internal/issuer"
+	"github.com/postern-id/postern/impl/internal/apps/hook"
+	"github.com/postern-id/postern/impl/internal/apps/issuer"
 )
 
 func (s *Server) TryWebHook(ctx context.Context, request gen.TryWebHookRequestObject) (gen.TryWebHookResponseObject, error) {

@@ -6,7 +6,7 @@ import (
 
 	gen "github.com/postern-id/postern/gen/configuration"
 	"github.com/postern-id/postern/impl/internal/api/contract"
-	"github.com/postern-id/postern/impl/internal/client"
+	"github.com/postern-id/postern/impl/internal/apps/client"
 )
 
 func (s *Server) ListWebClients(ctx context.Context, request gen.ListWebClientsRequestObject) (gen.ListWebClientsResponseObject, error) {

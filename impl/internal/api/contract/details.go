@@ -3,8 +3,8 @@ package contract
 import (
 	"net/http"
 
-	"github.com/postern-id/postern/impl/internal/edge"
-	"github.com/postern-id/postern/impl/internal/fault"
+	"github.com/postern-id/postern/impl/internal/platform/edge"
+	"github.com/postern-id/postern/impl/internal/platform/fault"
 )
 
 // RenderDetails is the Render of the APIs whose error body is {code, message, details}.

@@ -9,8 +9,8 @@ import (
 
 	"github.com/getkin/kin-openapi/openapi3"
 
-	"github.com/postern-id/postern/impl/internal/edge"
-	"github.com/postern-id/postern/impl/internal/fault"
+	"github.com/postern-id/postern/impl/internal/platform/edge"
+	"github.com/postern-id/postern/impl/internal/platform/fault"
 )
 
 const formType = "application/x-www-form-urlencoded"

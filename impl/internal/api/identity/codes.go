@@ -6,7 +6,7 @@ import (
 	"time"
 
 	gen "github.com/postern-id/postern/gen/identity"
-	"github.com/postern-id/postern/impl/internal/challenge"
+	"github.com/postern-id/postern/impl/internal/people/challenge"
 )
 
 func (s *Server) StartRecovery(ctx context.Context, request gen.StartRecoveryRequestObject) (gen.StartRecoveryResponseObject, error) {

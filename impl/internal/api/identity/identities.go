@@ -4,9 +4,9 @@ import (
 	"context"
 
 	gen "github.com/postern-id/postern/gen/identity"
-	"github.com/postern-id/postern/impl/internal/access"
-	"github.com/postern-id/postern/impl/internal/account"
 	"github.com/postern-id/postern/impl/internal/api/contract"
+	"github.com/postern-id/postern/impl/internal/people/account"
+	"github.com/postern-id/postern/impl/internal/platform/access"
 )
 
 func (s *Server) CreateIdentity(ctx context.Context, request gen.CreateIdentityRequestObject) (gen.CreateIdentityResponseObject, error) {

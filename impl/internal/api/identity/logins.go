@@ -6,8 +6,8 @@ import (
 
 	gen "github.com/postern-id/postern/gen/identity"
 	"github.com/postern-id/postern/impl/internal/api/contract"
-	"github.com/postern-id/postern/impl/internal/fault"
-	"github.com/postern-id/postern/impl/internal/login"
+	"github.com/postern-id/postern/impl/internal/platform/fault"
+	"github.com/postern-id/postern/impl/internal/signin/login"
 )
 
 func (s *Server) Authenticate(ctx context.Context, request gen.AuthenticateRequestObject) (gen.AuthenticateResponseObject, error) {

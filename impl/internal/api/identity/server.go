@@ -5,15 +5,15 @@ import (
 	"net/http"
 
 	gen "github.com/postern-id/postern/gen/identity"
-	"github.com/postern-id/postern/impl/internal/access"
-	"github.com/postern-id/postern/impl/internal/account"
 	"github.com/postern-id/postern/impl/internal/api/contract"
-	"github.com/postern-id/postern/impl/internal/challenge"
-	"github.com/postern-id/postern/impl/internal/edge"
-	"github.com/postern-id/postern/impl/internal/fault"
-	"github.com/postern-id/postern/impl/internal/issuer"
-	"github.com/postern-id/postern/impl/internal/login"
-	"github.com/postern-id/postern/impl/internal/site"
+	"github.com/postern-id/postern/impl/internal/apps/issuer"
+	"github.com/postern-id/postern/impl/internal/people/account"
+	"github.com/postern-id/postern/impl/internal/people/challenge"
+	"github.com/postern-id/postern/impl/internal/platform/access"
+	"github.com/postern-id/postern/impl/internal/platform/edge"
+	"github.com/postern-id/postern/impl/internal/platform/fault"
+	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/signin/login"
 )
 
 // callerRefused is the error_code that OpenSentry's clients know.

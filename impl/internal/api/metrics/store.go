@@ -5,7 +5,7 @@ import (
 
 	"github.com/prometheus/client_golang/prometheus"
 
-	"github.com/postern-id/postern/impl/internal/mail"
+	"github.com/postern-id/postern/impl/internal/platform/mail"
 )
 
 // store reports on the database: its connections, and the queues in it.

@@ -9,7 +9,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus"
 	"github.com/prometheus/client_golang/prometheus/promauto"
 
-	"github.com/postern-id/postern/impl/internal/hook"
+	"github.com/postern-id/postern/impl/internal/apps/hook"
 )
 
 type labels interface {

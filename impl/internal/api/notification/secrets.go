@@ -7,8 +7,8 @@ import (
 
 	gen "github.com/postern-id/postern/gen/notification"
 	"github.com/postern-id/postern/impl/internal/api/contract"
-	"github.com/postern-id/postern/impl/internal/event"
-	"github.com/postern-id/postern/impl/internal/fault"
+	"github.com/postern-id/postern/impl/internal/events/event"
+	"github.com/postern-id/postern/impl/internal/platform/fault"
 )
 
 // hiddenValue stands where a secret's value would be.

@@ -9,7 +9,7 @@ import (
 
 	gen "github.com/postern-id/postern/gen/notification"
 	"github.com/postern-id/postern/impl/internal/api/contract"
-	"github.com/postern-id/postern/impl/internal/event"
+	"github.com/postern-id/postern/impl/internal/events/event"
 )
 
 const defaultCount = 10

@@ -6,7 +6,7 @@ import (
 	"github.com/postern-id/postern/db"
 	gen "github.com/postern-id/postern/gen/notification"
 	"github.com/postern-id/postern/impl/internal/api/contract"
-	"github.com/postern-id/postern/impl/internal/event"
+	"github.com/postern-id/postern/impl/internal/events/event"
 )
 
 func (s *Server) CreateSubscription(ctx context.Context, request gen.CreateSubscriptionRequestObject) (gen.CreateSubscriptionResponseObject, error) {

@@ -6,7 +6,7 @@ import (
 	"github.com/zitadel/oidc/v3/pkg/oidc"
 	"github.com/zitadel/oidc/v3/pkg/op"
 
-	"github.com/postern-id/postern/impl/internal/client"
+	"github.com/postern-id/postern/impl/internal/apps/client"
 )
 
 // libraryClient shows a client to the library. op.Server asks it only about

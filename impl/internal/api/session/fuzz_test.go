@@ -8,7 +8,7 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/postern-id/postern/impl/internal/site"
+	"github.com/postern-id/postern/impl/internal/platform/site"
 )
 
 // FuzzListed checks that names come out of a path's list as they went in, commas and slashes too.

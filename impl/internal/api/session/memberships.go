@@ -4,9 +4,9 @@ import (
 	"context"
 
 	gen "github.com/postern-id/postern/gen/session"
-	"github.com/postern-id/postern/impl/internal/access"
-	"github.com/postern-id/postern/impl/internal/account"
-	"github.com/postern-id/postern/impl/internal/fault"
+	"github.com/postern-id/postern/impl/internal/people/account"
+	"github.com/postern-id/postern/impl/internal/platform/access"
+	"github.com/postern-id/postern/impl/internal/platform/fault"
 )
 
 func (s *Server) ListMemberships(ctx context.Context, request gen.ListMembershipsRequestObject) (gen.ListMembershipsResponseObject, error) {

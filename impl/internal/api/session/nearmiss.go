@@ -8,7 +8,7 @@ import (
 	"strings"
 	"unicode"
 
-	"github.com/postern-id/postern/impl/internal/fault"
+	"github.com/postern-id/postern/impl/internal/platform/fault"
 )
 
 // verifyParameters are the names that /authn/verify acts on.

@@ -5,10 +5,10 @@ import (
 	"encoding/json"
 
 	gen "github.com/postern-id/postern/gen/session"
-	"github.com/postern-id/postern/impl/internal/access"
 	"github.com/postern-id/postern/impl/internal/api/contract"
-	"github.com/postern-id/postern/impl/internal/fault"
-	"github.com/postern-id/postern/impl/internal/password"
+	"github.com/postern-id/postern/impl/internal/people/password"
+	"github.com/postern-id/postern/impl/internal/platform/access"
+	"github.com/postern-id/postern/impl/internal/platform/fault"
 )
 
 // maxPasswords bounds the hashing that one request can ask for.

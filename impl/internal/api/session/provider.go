@@ -6,9 +6,9 @@ import (
 
 	gen "github.com/postern-id/postern/gen/session"
 	"github.com/postern-id/postern/impl/internal/api/contract"
-	"github.com/postern-id/postern/impl/internal/login"
-	"github.com/postern-id/postern/impl/internal/site"
-	"github.com/postern-id/postern/impl/internal/upstream"
+	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/providers/upstream"
+	"github.com/postern-id/postern/impl/internal/signin/login"
 )
 
 // callbackPath is the same for every mount, so that the provider needs only one redirect URI.

@@ -9,15 +9,15 @@ import (
 	"strings"
 
 	gen "github.com/postern-id/postern/gen/session"
-	"github.com/postern-id/postern/impl/internal/access"
-	"github.com/postern-id/postern/impl/internal/account"
 	"github.com/postern-id/postern/impl/internal/api/contract"
-	"github.com/postern-id/postern/impl/internal/fault"
-	"github.com/postern-id/postern/impl/internal/issuer"
-	"github.com/postern-id/postern/impl/internal/login"
-	"github.com/postern-id/postern/impl/internal/session"
-	"github.com/postern-id/postern/impl/internal/settings"
-	"github.com/postern-id/postern/impl/internal/site"
+	"github.com/postern-id/postern/impl/internal/apps/issuer"
+	"github.com/postern-id/postern/impl/internal/people/account"
+	"github.com/postern-id/postern/impl/internal/people/session"
+	"github.com/postern-id/postern/impl/internal/platform/access"
+	"github.com/postern-id/postern/impl/internal/platform/fault"
+	"github.com/postern-id/postern/impl/internal/platform/settings"
+	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/signin/login"
 	"github.com/postern-id/postern/impl/internal/web/page"
 )
 

@@ -7,10 +7,10 @@ import (
 	"strings"
 
 	gen "github.com/postern-id/postern/gen/session"
-	"github.com/postern-id/postern/impl/internal/access"
 	"github.com/postern-id/postern/impl/internal/api/contract"
-	"github.com/postern-id/postern/impl/internal/fault"
-	"github.com/postern-id/postern/impl/internal/site"
+	"github.com/postern-id/postern/impl/internal/platform/access"
+	"github.com/postern-id/postern/impl/internal/platform/fault"
+	"github.com/postern-id/postern/impl/internal/platform/site"
 )
 
 func (s *Server) Preauth(ctx context.Context, request gen.PreauthRequestObject) (gen.PreauthResponseObject, error) {

@@ -6,8 +6,8 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/postern-id/postern/impl/internal/client"
-	"github.com/postern-id/postern/impl/internal/event"
+	"github.com/postern-id/postern/impl/internal/apps/client"
+	"github.com/postern-id/postern/impl/internal/events/event"
 )
 
 func (c *Console) audit(ctx context.Context, query url.Values) (screen, error) {

@@ -4,8 +4,8 @@ import (
 	"context"
 	"net/url"
 
-	"github.com/postern-id/postern/impl/internal/event"
-	"github.com/postern-id/postern/impl/internal/fault"
+	"github.com/postern-id/postern/impl/internal/events/event"
+	"github.com/postern-id/postern/impl/internal/platform/fault"
 )
 
 func authorizationFields(a event.Authorization) []field {

@@ -5,10 +5,10 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/postern-id/postern/impl/internal/access"
-	"github.com/postern-id/postern/impl/internal/client"
-	"github.com/postern-id/postern/impl/internal/fault"
-	"github.com/postern-id/postern/impl/internal/vault"
+	"github.com/postern-id/postern/impl/internal/apps/client"
+	"github.com/postern-id/postern/impl/internal/platform/access"
+	"github.com/postern-id/postern/impl/internal/platform/fault"
+	"github.com/postern-id/postern/impl/internal/platform/vault"
 )
 
 const tenYears = 315_360_000

@@ -7,8 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/postern-id/postern/impl/internal/client"
-	"github.com/postern-id/postern/impl/internal/vault"
+	"github.com/postern-id/postern/impl/internal/apps/client"
+	"github.com/postern-id/postern/impl/internal/platform/vault"
 )
 
 // clientPath is the page of one client. With an s it is their list.

@@ -4,8 +4,8 @@ import (
 	"context"
 	"net/url"
 
-	"github.com/postern-id/postern/impl/internal/account"
-	"github.com/postern-id/postern/impl/internal/site"
+	"github.com/postern-id/postern/impl/internal/people/account"
+	"github.com/postern-id/postern/impl/internal/platform/site"
 )
 
 func (c *Console) groups(ctx context.Context, query url.Values) (screen, error) {

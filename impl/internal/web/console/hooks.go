@@ -11,9 +11,9 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/postern-id/postern/impl/internal/access"
-	"github.com/postern-id/postern/impl/internal/hook"
-	"github.com/postern-id/postern/impl/internal/issuer"
+	"github.com/postern-id/postern/impl/internal/apps/hook"
+	"github.com/postern-id/postern/impl/internal/apps/issuer"
+	"github.com/postern-id/postern/impl/internal/platform/access"
 )
 
 func hookFields(h hook.Hook) []field {

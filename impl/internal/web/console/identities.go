@@ -7,9 +7,9 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/postern-id/postern/impl/internal/account"
-	"github.com/postern-id/postern/impl/internal/password"
-	"github.com/postern-id/postern/impl/internal/site"
+	"github.com/postern-id/postern/impl/internal/people/account"
+	"github.com/postern-id/postern/impl/internal/people/password"
+	"github.com/postern-id/postern/impl/internal/platform/site"
 )
 
 var newPassword = field{Name: "password", Label: "Password", Type: masked, Hint: "Leave it empty, and Postern makes one up."}

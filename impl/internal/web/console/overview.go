@@ -10,8 +10,8 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/postern-id/postern/impl/internal/access"
-	"github.com/postern-id/postern/impl/internal/tally"
+	"github.com/postern-id/postern/impl/internal/events/tally"
+	"github.com/postern-id/postern/impl/internal/platform/access"
 )
 
 // span is a stretch of time that the charts can show.

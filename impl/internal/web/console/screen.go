@@ -5,7 +5,7 @@ import (
 	"strconv"
 
 	"github.com/postern-id/postern/db"
-	"github.com/postern-id/postern/impl/internal/site"
+	"github.com/postern-id/postern/impl/internal/platform/site"
 )
 
 // pageSize is the number of rows in a list.

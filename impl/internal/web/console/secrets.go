@@ -4,7 +4,7 @@ import (
 	"context"
 	"net/url"
 
-	"github.com/postern-id/postern/impl/internal/event"
+	"github.com/postern-id/postern/impl/internal/events/event"
 )
 
 // These are common to secrets, authorizations and subscriptions.

@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/postern-id/postern/db"
-	"github.com/postern-id/postern/impl/internal/event"
-	"github.com/postern-id/postern/impl/internal/fault"
+	"github.com/postern-id/postern/impl/internal/events/event"
+	"github.com/postern-id/postern/impl/internal/platform/fault"
 )
 
 func subscriptionFields(sub event.Subscription, authorization string) []field {

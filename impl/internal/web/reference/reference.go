@@ -14,7 +14,7 @@ import (
 
 	viewer "github.com/swaggest/swgui/v5/static"
 
-	"github.com/postern-id/postern/impl/internal/fault"
+	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/web/page"
 	"github.com/postern-id/postern/openapi"
 )

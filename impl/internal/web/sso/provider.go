@@ -3,9 +3,9 @@ package sso
 import (
 	"net/http"
 
-	"github.com/postern-id/postern/impl/internal/broker"
-	"github.com/postern-id/postern/impl/internal/site"
-	"github.com/postern-id/postern/impl/internal/upstream"
+	"github.com/postern-id/postern/impl/internal/apps/broker"
+	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/providers/upstream"
 )
 
 const finishSAMLPath = "/saml/finish"

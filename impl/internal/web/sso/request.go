@@ -3,8 +3,8 @@ package sso
 import (
 	"net/http"
 
-	"github.com/postern-id/postern/impl/internal/broker"
-	"github.com/postern-id/postern/impl/internal/upstream"
+	"github.com/postern-id/postern/impl/internal/apps/broker"
+	"github.com/postern-id/postern/impl/internal/providers/upstream"
 )
 
 type confirmView struct {

@@ -5,12 +5,12 @@ import (
 	"embed"
 	"net/http"
 
-	"github.com/postern-id/postern/impl/internal/account"
-	"github.com/postern-id/postern/impl/internal/broker"
-	"github.com/postern-id/postern/impl/internal/edge"
-	"github.com/postern-id/postern/impl/internal/login"
-	"github.com/postern-id/postern/impl/internal/session"
-	"github.com/postern-id/postern/impl/internal/upstream"
+	"github.com/postern-id/postern/impl/internal/apps/broker"
+	"github.com/postern-id/postern/impl/internal/people/account"
+	"github.com/postern-id/postern/impl/internal/people/session"
+	"github.com/postern-id/postern/impl/internal/platform/edge"
+	"github.com/postern-id/postern/impl/internal/providers/upstream"
+	"github.com/postern-id/postern/impl/internal/signin/login"
 	"github.com/postern-id/postern/impl/internal/web/page"
 )
 

@@ -1,0 +1,119 @@
+package session
+
+import (
+	"context"
+	"crypto/rand"
+	"encoding/base32"
+	"net/http"
+	"slices"
+	"strings"
+
+	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/vault"
+)
+
+const (
+	cookieLabel vault.Label = "session cookie"
+	keyLabel    vault.Label = "session key in its cookie"
+	// maxCookies bounds the look-ups that one request can ask for.
+	maxCookies   = 8
+	secretLength = 26
+)
+
+var lettersAndDigits = base32.StdEncoding.WithPadding(base32.NoPadding)
+
+// newCookie is a secret and the session's sealed key. With that, a logout still
+// finds the session's grants after the session has expired and its row is gone.
+func (s *Store) newCookie(key string) string {
+	return rand.Text()[:secretLength] + lettersAndDigits.EncodeToString(s.Vault.Seal(keyLabel, []byte(key)))
+}
+
+// keyIn returns the key in a cookie, or "".
+func (s *Store) keyIn(cookie string) string {
+	sealed, _ := lettersAndDigits.DecodeString(cookie[min(len(cookie), secretLength):])
+	key, _ := s.Vault.Unseal(keyLabel, sealed)
+	return string(key)
+}
+
+// cookies returns the visitor's session cookies. After a change of the cookie's
+// domain or path a browser has several, and a neighbouring host can add its own.
+func cookies(ctx context.Context) []string {
+	values := site.VisitorOf(ctx).Cookies(site.SessionCookie)
+	if len(values) > maxCookies {
+		return nil
+	}
+	for i := range values {
+		values[i], _, _ = strings.Cut(values[i], "|") // DERIVA's clients may add to the value.
+	}
+	return values
+}
+
+// held is a live session and the visitor's cookie for it.
+type held struct {
+	Session
+	cookie string
+}
+
+// heldSessions returns the sessions of all the visitor's cookies, the latest sign-in first.
+func (s *Store) heldSessions(ctx context.Context, q db.Querier) (all []held, err error) {
+	for _, cookie := range cookies(ctx) {
+		found, err := s.find(ctx, q, `cookie_hash = $1`, s.Vault.Hash(cookieLabel, cookie))
+		if err != nil {
+			return nil, err
+		}
+		if found != nil {
+			all = append(all, held{*found, cookie})
+		}
+	}
+	slices.SortFunc(all, func(a, b held) int { return b.opened().Compare(a.opened()) })
+	return all, nil
+}
+
+// cookie returns the one of the visitor's cookies that counts, or "". If there are
+// several, it tidies them up. With one, it asks the database nothing.
+func (s *Store) cookie(ctx context.Context) (string, error) {
+	visitor := site.VisitorOf(ctx)
+	if !visitor.HasCopies(site.SessionCookie) {
+		return strings.Join(cookies(ctx), ""), nil
+	}
+	live, err := s.heldSessions(ctx, s.DB)
+	if err != nil || slices.ContainsFunc(live, func(other held) bool { return other.IdentityKey != live[0].IdentityKey }) {
+		return "", err // One may have been planted, and nothing says which.
+	}
+	var cookie string
+	if len(live) > 0 {
+		cookie = live[0].cookie
+	}
+	if visitor.ClearCopies(s.scoped("")) {
+		s.setCookie(ctx, cookie)
+	}
+	return cookie, nil
+}
+
+// CookieHash is what the visitor's session is found by, or nil if no cookie of theirs counts.
+func (s *Store) CookieHash(ctx context.Context) ([]byte, error) {
+	cookie, err := s.cookie(ctx)
+	if cookie == "" {
+		return nil, err
+	}
+	return s.Vault.Hash(cookieLabel, cookie), nil
+}
+
+// Reissue sets a signed-in visitor's cookie again. It is for someone whom an
+// application has sent to sign in: their cookie may date from a narrower domain or path.
+func (s *Store) Reissue(ctx context.Context) error {
+	cookie, err := s.cookie(ctx)
+	if cookie != "" {
+		s.setCookie(ctx, cookie)
+	}
+	return err
+}
+
+func (s *Store) scoped(value string) http.Cookie {
+	return http.Cookie{Name: site.SessionCookie, Value: value, Domain: s.CookieDomain, Path: s.CookiePath}
+}
+
+func (s *Store) setCookie(ctx context.Context, value string) {
+	site.VisitorOf(ctx).SetCookie(new(s.scoped(value)))
+}

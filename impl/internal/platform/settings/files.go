@@ -1,0 +1,80 @@
+package settings
+
+import (
+	"crypto/x509"
+	"encoding/pem"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"strings"
+
+	"github.com/postern-id/postern/impl/internal/platform/textfile"
+)
+
+// A setting that names a file is read when it is parsed, so that a wrong one is found at once.
+
+var errNoCertificate = errors.New("holds no PEM certificate")
+
+func readText(path string) ([]byte, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, unreadable(err)
+	}
+	defer file.Close()
+	content, err := io.ReadAll(textfile.Decode(file))
+	if err != nil {
+		return nil, unreadable(err)
+	}
+	return content, nil
+}
+
+// unreadable leaves the path out, in case a secret was set in its place.
+func unreadable(err error) error {
+	if failed, ok := errors.AsType[*fs.PathError](err); ok {
+		err = failed.Err
+	}
+	return fmt.Errorf("cannot be read: %w", err)
+}
+
+// secretFile takes only one line, so that it cannot be made to send a private key somewhere.
+func secretFile(field *string) func(string) error {
+	return func(path string) error {
+		content, err := readText(path)
+		if err != nil {
+			return err
+		}
+		if *field = strings.TrimSpace(string(content)); *field == "" || strings.ContainsAny(*field, "\r\n") {
+			return errors.New("must name a file with the secret on one line")
+		}
+		return nil
+	}
+}
+
+func certificateFile(field *[]*x509.Certificate) func(string) error {
+	return func(path string) error {
+		content, err := readText(path)
+		if err != nil {
+			return err
+		}
+		return addCertificates(field, content)
+	}
+}
+
+func addCertificates(field *[]*x509.Certificate, content []byte) error {
+	for block, rest := pem.Decode(content); block != nil; block, rest = pem.Decode(rest) {
+		if block.Type != "CERTIFICATE" {
+			continue
+		}
+		certificate, err := x509.ParseCertificate(block.Bytes)
+		if err != nil {
+			return fmt.Errorf("holds a broken certificate: %w", err)
+		}
+		*field = append(*field, certificate)
+	}
+	if len(*field) == 0 {
+		return errNoCertificate
+	}
+	return nil
+}
