@@ -8,7 +8,7 @@ import (
 // runBroker starts the broker's background work. When ctx ends, waiting polls
 // are released, so that they do not hold up the stop.
 func (s *Server) runBroker(ctx context.Context) (stop func()) {
-	set, log := s.core.Settings, s.core.Log
+	set, log := s.installation.Settings, s.installation.Log
 	if ignored := set.Ignored(); len(ignored) > 0 {
 		log.WarnContext(ctx, "Postern does not act on these settings: see docs/compatibility.md", "names", ignored)
 	}
@@ -17,8 +17,8 @@ func (s *Server) runBroker(ctx context.Context) (stop func()) {
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	var running sync.WaitGroup
-	running.Go(func() { s.core.Broker.Run(ctx) })
-	running.Go(func() { s.core.Live.Follow(ctx) })
+	running.Go(func() { s.installation.Broker.Run(ctx) })
+	running.Go(func() { s.installation.Reloadable.Follow(ctx) })
 	return func() {
 		cancel()
 		running.Wait()

@@ -10,9 +10,9 @@ import (
 	"net/http"
 
 	"github.com/postern-id/postern/impl/internal/api/contract"
-	"github.com/postern-id/postern/impl/internal/core"
 	"github.com/postern-id/postern/impl/internal/platform/edge"
 	"github.com/postern-id/postern/impl/internal/platform/settings"
+	"github.com/postern-id/postern/impl/internal/wiring"
 )
 
 // Settings is a server's checked configuration. Get one from LoadSettings or ParseSettings.
@@ -20,10 +20,10 @@ type Settings = settings.Settings
 
 // Options are what a program may change, such as the clock, the log and the cost
 // of password hashes. The zero value is for production.
-type Options = core.Options
+type Options = wiring.Options
 
 // Generated holds the admin password and client secret that a first start made up.
-type Generated = core.Generated
+type Generated = wiring.Generated
 
 // LoadSettings reads settings from an environment such as os.Environ(), then
 // from the .env file at a path, which may be missing.
@@ -39,10 +39,10 @@ type Server struct {
 	// Generated must be shown to the operator: it is not stored.
 	Generated Generated
 
-	core    *core.Core
-	specs   contract.Specs
-	handler http.Handler
-	tls     *tls.Config
+	installation *wiring.Installation
+	specs        contract.Specs
+	handler      http.Handler
+	tls          *tls.Config
 }
 
 // New opens or creates the installation that the settings describe. Call Serve, and then Close.
@@ -63,8 +63,8 @@ func open(ctx context.Context, s *Settings, options Options) (*Server, error) {
 	}
 	options.Log = edge.WithRequestIDs(options.Log)
 	specs := contract.LoadSpecs()
-	c, err := core.Open(ctx, s, options)
-	return &Server{core: c, specs: specs}, err
+	c, err := wiring.Open(ctx, s, options)
+	return &Server{installation: c, specs: specs}, err
 }
 
 func (s *Server) prepare(ctx context.Context) (err error) {
@@ -75,9 +75,9 @@ func (s *Server) prepare(ctx context.Context) (err error) {
 		return err
 	}
 	// Last, so that nothing can fail between making the credentials and showing them.
-	s.Generated, err = s.core.EnsureAdmin(ctx)
+	s.Generated, err = s.installation.EnsureAdmin(ctx)
 	return err
 }
 
 // Close closes the database.
-func (s *Server) Close() error { return s.core.Close() }
+func (s *Server) Close() error { return s.installation.Close() }

@@ -20,7 +20,7 @@ import (
 )
 
 func (s *Server) routes() (http.Handler, error) {
-	c, base := s.core, s.core.Settings.Base
+	c, base := s.installation, s.installation.Settings.Base
 	renderer, err := page.NewRenderer(base, c.Vault)
 	if err != nil {
 		return nil, err
@@ -38,12 +38,12 @@ func (s *Server) routes() (http.Handler, error) {
 
 	(&console.Console{
 		Renderer: renderer, Base: base, Now: c.Now, Accounts: c.Accounts, Sessions: c.Sessions, Clients: c.Clients,
-		Hooks: c.Hooks, Issuer: c.Issuer, Events: c.Events, Tally: c.Tally, SendsMail: c.Settings.SMTPURL != nil,
+		Hooks: c.Hooks, Issuer: c.Issuer, Events: c.Events, Stats: c.Stats, SendsMail: c.Settings.SMTPURL != nil,
 	}).Mount(mux)
 	reference.Mount(mux, renderer)
 
 	byAuthorization := contract.ByAuthorization(c.Issuer)
-	measured := metrics.New(metrics.Sources{DB: c.DB, Now: c.Now, Tally: c.Tally, Events: c.Events.Log, Broker: c.Broker})
+	measured := metrics.New(metrics.Sources{DB: c.DB, Now: c.Now, Stats: c.Stats, Events: c.Events.Log, Broker: c.Broker})
 	c.Issuer.Hooks.OnCall = measured.HookCalled
 	mux.Handle("GET /metrics", measured.Handler(byAuthorization))
 
@@ -59,7 +59,7 @@ func (s *Server) routes() (http.Handler, error) {
 			Accounts: c.Accounts, Sessions: c.Sessions, Logins: c.Logins, Issuer: c.Issuer,
 		}).API(byAuthorization),
 		(&broker.Server{
-			Settings:     c.Live,
+			Settings:     c.Reloadable,
 			Broker:       c.Broker,
 			Admin:        c.BrokerAdmin,
 			Certificates: c.ClientCerts,

@@ -28,7 +28,7 @@ func Listen(ctx context.Context, s *Settings, options Options) (*Server, net.Lis
 	if err != nil {
 		return nil, nil, err
 	}
-	*s = *server.core.Settings
+	*s = *server.installation.Settings
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", net.JoinHostPort(s.BindAddress, strconv.Itoa(s.Port)))
 	if err != nil {
 		return nil, nil, errors.Join(fmt.Errorf("%w: check PORT and BIND_ADDRESS, or the port in SVC_BASE_URI", err), server.Close())
@@ -51,10 +51,10 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 		WriteTimeout:      time.Minute,
 		IdleTimeout:       2 * time.Minute,
 		// Mostly failed handshakes, which any stranger can cause.
-		ErrorLog: slog.NewLogLogger(s.core.Log.Handler(), slog.LevelDebug),
+		ErrorLog: slog.NewLogLogger(s.installation.Log.Handler(), slog.LevelDebug),
 	}
 	defer s.runBroker(ctx)()
-	go s.core.Tally.Run(ctx)
+	go s.installation.Stats.Run(ctx)
 	failed := make(chan error, 1)
 	go func() {
 		if s.tls != nil {
@@ -65,7 +65,7 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	}()
 
 	// Requests need not wait for the queue's connections: their jobs keep.
-	err := s.core.Jobs.Start(ctx)
+	err := s.installation.Jobs.Start(ctx)
 	if err == nil {
 		select {
 		case err = <-failed:
@@ -74,16 +74,16 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	}
 	stopping, cancel := context.WithTimeout(context.WithoutCancel(ctx), stopWithin)
 	defer cancel()
-	return errors.Join(err, server.Shutdown(stopping), s.core.Jobs.Stop(stopping))
+	return errors.Join(err, server.Shutdown(stopping), s.installation.Jobs.Stop(stopping))
 }
 
 // loadTLS returns nil if the listener speaks plain HTTP. It writes tls/ either way.
 func (s *Server) loadTLS(ctx context.Context) (*tls.Config, error) {
-	set := s.core.Settings
-	if err := s.core.Authority.WriteFiles(ctx, set.TLSDir(), set.Base.Hostname()); err != nil || set.Protocol == "http" {
+	set := s.installation.Settings
+	if err := s.installation.Authority.WriteFiles(ctx, set.TLSDir(), set.Base.Hostname()); err != nil || set.Protocol == "http" {
 		return nil, err
 	}
-	load := func() (tls.Certificate, error) { return s.core.Certificate(context.WithoutCancel(ctx)) }
-	certificate, err := pki.NewRenewing(load, s.core.Now, s.core.Log)
-	return s.core.ClientCerts.Ask(&tls.Config{GetCertificate: certificate.Get, MinVersion: tls.VersionTLS12}), err
+	load := func() (tls.Certificate, error) { return s.installation.Certificate(context.WithoutCancel(ctx)) }
+	certificate, err := pki.NewRenewing(load, s.installation.Now, s.installation.Log)
+	return s.installation.ClientCerts.Ask(&tls.Config{GetCertificate: certificate.Get, MinVersion: tls.VersionTLS12}), err
 }

@@ -12,8 +12,8 @@ import (
 	"time"
 
 	"github.com/postern-id/postern/impl"
-	"github.com/postern-id/postern/impl/internal/core"
 	"github.com/postern-id/postern/impl/internal/platform/pki"
+	"github.com/postern-id/postern/impl/internal/wiring"
 )
 
 type certCommand struct {
@@ -43,10 +43,10 @@ func (c issueCommand) Run(ctx context.Context, s *impl.Settings) error {
 			return fmt.Errorf("%s exists: move it away, or choose another name", path)
 		}
 	}
-	return onExisting(ctx, s, func(_ context.Context, installation *core.Core) error { return c.write(installation, stem) })
+	return onExisting(ctx, s, func(_ context.Context, installation *wiring.Installation) error { return c.write(installation, stem) })
 }
 
-func (c issueCommand) write(installation *core.Core, stem string) error {
+func (c issueCommand) write(installation *wiring.Installation, stem string) error {
 	pair, err := installation.Authority.IssueClient(c.Name, time.Duration(c.Days)*24*time.Hour)
 	if err != nil {
 		return err

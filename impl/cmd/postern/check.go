@@ -11,8 +11,8 @@ import (
 
 	"github.com/postern-id/postern/impl"
 	"github.com/postern-id/postern/impl/internal/apps/client"
-	"github.com/postern-id/postern/impl/internal/core"
 	"github.com/postern-id/postern/impl/internal/providers/upstream"
+	"github.com/postern-id/postern/impl/internal/wiring"
 )
 
 const warnOfExpiry = 14 * 24 * time.Hour
@@ -83,7 +83,7 @@ func checkAll(ctx context.Context) (findings []finding) {
 		}
 	}
 	if err == nil {
-		err = onInstallation(ctx, &opened, func(ctx context.Context, c *core.Core) error {
+		err = onInstallation(ctx, &opened, func(ctx context.Context, c *wiring.Installation) error {
 			findings = append(findings, database)
 			findings = append(findings, checkCertificates(ctx, c)...)
 			findings = append(findings, checkMail(ctx, c))
@@ -99,7 +99,7 @@ func checkAll(ctx context.Context) (findings []finding) {
 	return findings
 }
 
-func checkCertificates(ctx context.Context, c *core.Core) (findings []finding) {
+func checkCertificates(ctx context.Context, c *wiring.Installation) (findings []finding) {
 	if !c.ClientCerts.AreCurrent() {
 		findings = append(findings, finding{"client CA", failed, "A CA for the broker's client certificates is out of date.", "Replace it in CA_CERT_FILE or CA_CERT_PATH."})
 	}
@@ -127,7 +127,7 @@ func checkCertificates(ctx context.Context, c *core.Core) (findings []finding) {
 	return append(findings, f)
 }
 
-func checkMail(ctx context.Context, c *core.Core) finding {
+func checkMail(ctx context.Context, c *wiring.Installation) finding {
 	server := c.Mailed.Outbox.Server
 	if server == nil {
 		return finding{"mail", warned, "It is written to files, so codes reach nobody.", "Set POSTERN_SMTP_URL and POSTERN_MAIL_FROM."}
@@ -136,7 +136,7 @@ func checkMail(ctx context.Context, c *core.Core) finding {
 		"Check the host, port and password in POSTERN_SMTP_URL. A private CA goes in POSTERN_SMTP_CA_FILE.")
 }
 
-func checkSecrets(ctx context.Context, c *core.Core) (findings []finding) {
+func checkSecrets(ctx context.Context, c *wiring.Installation) (findings []finding) {
 	weak, err := c.Clients.WithShortSecrets(ctx, client.PageSize)
 	if err != nil {
 		return []finding{judge("client secrets", err, "", "")}
@@ -148,7 +148,7 @@ func checkSecrets(ctx context.Context, c *core.Core) (findings []finding) {
 	return findings
 }
 
-func checkProviders(ctx context.Context, c *core.Core) (findings []finding) {
+func checkProviders(ctx context.Context, c *wiring.Installation) (findings []finding) {
 	advice := map[upstream.Protocol]string{
 		upstream.OIDC: "Check that OIDC_ISSUER_URI is exactly the provider's issuer, and that this machine can reach it.",
 		upstream.SAML: "Check SAML_IDP_METADATA_URL or SAML_IDP_METADATA_FILE, and that this machine can reach the provider.",

@@ -9,9 +9,9 @@ import (
 
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl"
-	"github.com/postern-id/postern/impl/internal/core"
 	"github.com/postern-id/postern/impl/internal/platform/backup"
 	"github.com/postern-id/postern/impl/internal/platform/settings"
+	"github.com/postern-id/postern/impl/internal/wiring"
 )
 
 type backupCommand struct {
@@ -96,13 +96,13 @@ func (c copyCommand) Run(ctx context.Context, s *impl.Settings) error {
 	if isListening(ctx, s) {
 		return failure{exitConflict, "a server is running at " + listenerAddress(s) + ": stop it first, or what it accepts after the copy would be lost"}
 	}
-	return onExisting(ctx, s, func(ctx context.Context, installation *core.Core) error {
+	return onExisting(ctx, s, func(ctx context.Context, installation *wiring.Installation) error {
 		var carried []string
 		bar := &progress{}
 		rows, err := installation.DB.CopyTo(ctx, db.Copy{
 			To: c.To, Progress: func(done, total int) { bar.show("Copying", done, total) },
 			Finish: func(tx *db.Tx) (err error) {
-				carried, err = installation.Live.Carry(ctx, tx, installation.Vault)
+				carried, err = installation.Reloadable.Carry(ctx, tx, installation.Vault)
 				return err
 			},
 		})

@@ -10,8 +10,8 @@ import (
 
 	"github.com/postern-id/postern/gen/configuration"
 	"github.com/postern-id/postern/impl"
-	"github.com/postern-id/postern/impl/internal/core"
 	"github.com/postern-id/postern/impl/internal/platform/settings"
+	"github.com/postern-id/postern/impl/internal/wiring"
 )
 
 type keysCommands struct {
@@ -69,7 +69,7 @@ func (c keysRotateSecret) Run(ctx context.Context, s *impl.Settings) error {
 	if c.KeyStdin != (s.SecretKey != "") {
 		return usage("give --key-stdin if POSTERN_SECRET_KEY is set, and only then: without that setting, Postern makes up the key in " + s.SecretKeyFile())
 	}
-	return onExisting(ctx, s, func(ctx context.Context, installation *core.Core) error {
+	return onExisting(ctx, s, func(ctx context.Context, installation *wiring.Installation) error {
 		advice, err := c.rotate(ctx, installation)
 		if err == nil {
 			fmt.Println("The secret key is replaced.", advice, "Earlier backups still open with the old key.")
@@ -78,7 +78,7 @@ func (c keysRotateSecret) Run(ctx context.Context, s *impl.Settings) error {
 	})
 }
 
-func (c keysRotateSecret) rotate(ctx context.Context, installation *core.Core) (advice string, err error) {
+func (c keysRotateSecret) rotate(ctx context.Context, installation *wiring.Installation) (advice string, err error) {
 	if !c.KeyStdin {
 		return "The new one is in " + installation.Settings.SecretKeyFile() + ".", installation.RenewSecretKeyFile(ctx)
 	}

@@ -8,14 +8,14 @@ import (
 	"os"
 
 	"github.com/postern-id/postern/impl"
-	"github.com/postern-id/postern/impl/internal/core"
 	"github.com/postern-id/postern/impl/internal/platform/access"
+	"github.com/postern-id/postern/impl/internal/wiring"
 )
 
 // onInstallation opens the configured database directly, beside any server that
 // is running on it, and acts as the operator.
-func onInstallation(ctx context.Context, s *impl.Settings, work func(context.Context, *core.Core) error) error {
-	c, err := core.Open(ctx, s, core.Options{Log: newLog(s), KeepSigningKey: true})
+func onInstallation(ctx context.Context, s *impl.Settings, work func(context.Context, *wiring.Installation) error) error {
+	c, err := wiring.Open(ctx, s, wiring.Options{Log: newLog(s), KeepSigningKey: true})
 	if err != nil {
 		return err
 	}
@@ -23,7 +23,7 @@ func onInstallation(ctx context.Context, s *impl.Settings, work func(context.Con
 }
 
 // onExisting is onInstallation for a command that would make no sense on a new database.
-func onExisting(ctx context.Context, s *impl.Settings, work func(context.Context, *core.Core) error) error {
+func onExisting(ctx context.Context, s *impl.Settings, work func(context.Context, *wiring.Installation) error) error {
 	if err := checkExists(s); err != nil {
 		return err
 	}
@@ -46,7 +46,7 @@ type adminResetCommand struct {
 }
 
 func (r adminResetCommand) Run(ctx context.Context, s *impl.Settings) error {
-	return onExisting(ctx, s, func(ctx context.Context, c *core.Core) error {
+	return onExisting(ctx, s, func(ctx context.Context, c *wiring.Installation) error {
 		generated, err := c.ResetAdmin(ctx, r.Client)
 		if err != nil {
 			return err

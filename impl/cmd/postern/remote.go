@@ -21,8 +21,8 @@ import (
 	"github.com/postern-id/postern/gen/notification"
 	"github.com/postern-id/postern/gen/session"
 	"github.com/postern-id/postern/impl"
-	"github.com/postern-id/postern/impl/internal/core"
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
+	"github.com/postern-id/postern/impl/internal/wiring"
 )
 
 // remote is embedded in each command that calls a running server.
@@ -70,7 +70,7 @@ func (r remote) toElsewhere(ctx context.Context) (base string, client *http.Clie
 	switch {
 	case r.URL == "" || r.ClientSecret == "":
 		return "", nil, nil, usage("--url and --client-secret go together. On the server's own machine, give neither")
-	case err != nil || address.Host == "" || address.Scheme != "https" && (address.Scheme != "http" || !site.IsLoopbackHost(address.Hostname())):
+	case err != nil || address.Host == "" || address.Scheme != "https" && (address.Scheme != "http" || !weburl.IsLoopbackHost(address.Hostname())):
 		return "", nil, nil, usage("--url must start with https://, or with http:// on loopback")
 	}
 	var trust auth.TLS
@@ -91,7 +91,7 @@ func toThisMachine(ctx context.Context) (base string, client *http.Client, crede
 		return "", nil, nil, err
 	}
 	var token string
-	if err := onExisting(ctx, s, func(ctx context.Context, c *core.Core) error {
+	if err := onExisting(ctx, s, func(ctx context.Context, c *wiring.Installation) error {
 		s = c.Settings
 		token, err = c.Issuer.OperatorToken(ctx)
 		return err

@@ -12,7 +12,7 @@ import (
 	"github.com/postern-id/postern/gen/oauth"
 	"github.com/postern-id/postern/impl/internal/api/contract"
 	"github.com/postern-id/postern/impl/internal/apps/client"
-	"github.com/postern-id/postern/impl/internal/core"
+	"github.com/postern-id/postern/impl/internal/wiring"
 )
 
 type tokenCommand struct {
@@ -74,7 +74,7 @@ func (c tokenCommand) fromDatabase(ctx context.Context) (token issued, err error
 	if err != nil {
 		return issued{}, err
 	}
-	err = onExisting(ctx, s, func(ctx context.Context, installation *core.Core) error {
+	err = onExisting(ctx, s, func(ctx context.Context, installation *wiring.Installation) error {
 		found, err := installation.Clients.Find(ctx, c.ID)
 		if err != nil {
 			return err

@@ -46,8 +46,8 @@ func providerMutants() []Mutant {
 		},
 		{
 			Name: "the browser that began a sign-in finishes it",
-			Old:  "!s.Vault.Matches(browserLabel, site.VisitorOf(ctx).Browser(), a.BrowserHash)",
-			New:  "false && !s.Vault.Matches(browserLabel, site.VisitorOf(ctx).Browser(), a.BrowserHash)",
+			Old:  "!s.Vault.Matches(browserLabel, visitor.Of(ctx).Browser(), a.BrowserHash)",
+			New:  "false && !s.Vault.Matches(browserLabel, visitor.Of(ctx).Browser(), a.BrowserHash)",
 			Test: "TestAWrongCallbackGivesNoProfile",
 		},
 		{

@@ -64,8 +64,8 @@ func signInMutants() []Mutant {
 		},
 		{
 			Name: "an address is limited",
-			Old:  "s.GuessesPerAddress == 0 || visitor == nil",
-			New:  "true || visitor == nil",
+			Old:  "s.GuessesPerAddress == 0 || v == nil",
+			New:  "true || v == nil",
 			Test: "TestOneAddressGetsOnlySoManyGuessesAcrossAllIDs/sqlite",
 		},
 		{

@@ -70,8 +70,8 @@ func tokenMutants() []Mutant {
 		},
 		{
 			Name: "wrong secrets are counted for each address",
-			Old:  `site.VisitorOf(ctx).Network() + " " + c.Key`,
-			New:  `site.VisitorOf(ctx).UserAgent() + " " + c.Key`,
+			Old:  `visitor.Of(ctx).Network() + " " + c.Key`,
+			New:  `visitor.Of(ctx).UserAgent() + " " + c.Key`,
 			Test: "TestWrongClientSecretsAreLimitedForEachAddressAndRecorded/sqlite",
 		},
 	}

@@ -22,7 +22,7 @@ import (
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/db/dbtest"
 	"github.com/postern-id/postern/impl"
-	"github.com/postern-id/postern/impl/internal/core"
+	"github.com/postern-id/postern/impl/internal/wiring"
 )
 
 // The credentials of every test server.
@@ -220,12 +220,12 @@ func (s *Server) Restart(settings ...Settings) {
 	s.start()
 }
 
-// OpenCore opens an installation with no server, as a command does.
-func OpenCore(tb testing.TB, settings Settings) *core.Core {
+// OpenInstallation opens an installation with no server, as a command does.
+func OpenInstallation(tb testing.TB, settings Settings) *wiring.Installation {
 	tb.Helper()
 	parsed, err := impl.ParseSettings(merge("127.0.0.1:1", []Settings{settings}))
 	require.NoError(tb, err)
-	c, err := core.Open(context.Background(), parsed, core.Options{PasswordCost: bcrypt.MinCost})
+	c, err := wiring.Open(context.Background(), parsed, wiring.Options{PasswordCost: bcrypt.MinCost})
 	require.NoError(tb, err)
 	tb.Cleanup(func() { assert.NoError(tb, c.Close()) })
 	return c

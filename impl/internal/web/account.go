@@ -6,7 +6,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/people/account"
 	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/access"
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 	"github.com/postern-id/postern/impl/internal/web/page"
 )
 
@@ -124,5 +124,5 @@ func (p *Pages) startDeletion(w http.ResponseWriter, r *http.Request, person acc
 	if err := p.Mailed.StartDeletion(r.Context(), person); err != nil {
 		return err
 	}
-	return p.Redirect(w, site.WithQuery(p.Mailed.DeleteURL, "id", person.ID))
+	return p.Redirect(w, weburl.WithQuery(p.Mailed.DeleteURL, "id", person.ID))
 }

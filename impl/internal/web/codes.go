@@ -8,7 +8,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/people/account"
 	"github.com/postern-id/postern/impl/internal/people/password"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 	"github.com/postern-id/postern/impl/internal/web/page"
 )
 
@@ -85,7 +85,7 @@ func (p *Pages) sendRecoveryCode(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return p.Retry(w, r, err, recoverPage, refill(r, false))
 	}
-	return p.Redirect(w, site.WithQuery(p.Mailed.RecoverURL, "id", id))
+	return p.Redirect(w, weburl.WithQuery(p.Mailed.RecoverURL, "id", id))
 }
 
 func (p *Pages) submitRecoveryCode(w http.ResponseWriter, r *http.Request) error {
@@ -124,7 +124,7 @@ func (p *Pages) sendRegistrationCode(w http.ResponseWriter, r *http.Request) err
 	if err := p.Mailed.StartRegistration(r.Context(), address); err != nil {
 		return p.Retry(w, r, err, registerPage, refill(r, false))
 	}
-	return p.Redirect(w, site.WithQuery("/register", "email", address))
+	return p.Redirect(w, weburl.WithQuery("/register", "email", address))
 }
 
 func (p *Pages) submitRegistration(w http.ResponseWriter, r *http.Request) (err error) {

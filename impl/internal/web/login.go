@@ -7,7 +7,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/people/challenge"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/providers/upstream"
-	"github.com/postern-id/postern/impl/internal/signin/login"
+	"github.com/postern-id/postern/impl/internal/signin"
 )
 
 var (
@@ -21,7 +21,7 @@ type loginView struct {
 	Providers                                   []upstream.Protocol
 }
 
-func (p *Pages) loginView(pending login.Login, username, alert string) loginView {
+func (p *Pages) loginView(pending signin.Login, username, alert string) loginView {
 	details := pending.Details.V
 	return loginView{
 		Challenge: pending.Challenge, Referrer: details.ReturnTo, Title: details.Title,
@@ -57,7 +57,7 @@ func (p *Pages) ShowLogin(w http.ResponseWriter, r *http.Request) error {
 
 // showOwnLogin is for someone who came with no challenge. Their login begins only when they send the form.
 func (p *Pages) showOwnLogin(w http.ResponseWriter, r *http.Request) (err error) {
-	var future login.Login
+	var future signin.Login
 	if future.Details.V.ReturnTo, err = p.returnTo(r); err != nil {
 		return err
 	}
@@ -85,15 +85,15 @@ func (p *Pages) returnTo(r *http.Request) (string, error) {
 }
 
 // loginOf returns the login that a form belongs to, and begins one if it has none yet.
-func (p *Pages) loginOf(r *http.Request) (login.Login, error) {
+func (p *Pages) loginOf(r *http.Request) (signin.Login, error) {
 	if challenge := r.Form.Get("login_challenge"); challenge != "" {
 		return p.Logins.FindOwn(r.Context(), challenge)
 	}
 	returnTo, err := p.returnTo(r)
 	if err != nil {
-		return login.Login{}, err
+		return signin.Login{}, err
 	}
-	return p.Logins.Begin(r.Context(), login.ForSession, login.Details{ReturnTo: returnTo}, nil)
+	return p.Logins.Begin(r.Context(), signin.ForSession, signin.Details{ReturnTo: returnTo}, nil)
 }
 
 func (p *Pages) submitLogin(w http.ResponseWriter, r *http.Request) error {
@@ -117,13 +117,13 @@ type secondStepView struct {
 	Challenge, Restart, Alert string
 }
 
-func (p *Pages) secondStep(r *http.Request) (challenge.Challenge, login.Login, error) {
+func (p *Pages) secondStep(r *http.Request) (challenge.Challenge, signin.Login, error) {
 	step, err := p.Logins.Challenges.Get(r.Context(), r.Form.Get("otp_challenge"))
 	if fault.Is(err, fault.NotFound) || err == nil && step.Login == "" {
-		err = login.ErrUnknown()
+		err = signin.ErrUnknown()
 	}
 	if err != nil {
-		return step, login.Login{}, err
+		return step, signin.Login{}, err
 	}
 	pending, err := p.Logins.FindOwn(r.Context(), step.Login)
 	return step, pending, err

@@ -12,8 +12,9 @@ import (
 	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/site"
-	"github.com/postern-id/postern/impl/internal/signin/login"
+	"github.com/postern-id/postern/impl/internal/platform/returnto"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
+	"github.com/postern-id/postern/impl/internal/signin"
 	"github.com/postern-id/postern/impl/internal/web/page"
 )
 
@@ -27,12 +28,12 @@ func load(name string) page.Template {
 // Pages serves the pages.
 type Pages struct {
 	*page.Renderer
-	Base     site.Base
-	Returns  site.Returns
+	Base     weburl.Base
+	Returns  returnto.Origins
 	Accounts *account.Store
 	Sessions *session.Store
 	Mailed   *challenge.Mailed
-	Logins   *login.Service
+	Logins   *signin.Service
 	Issuer   *issuer.Issuer
 	// Registration lets strangers create an account.
 	Registration bool
@@ -42,16 +43,16 @@ type Pages struct {
 func (p *Pages) Mount(mux *http.ServeMux) {
 	p.Renderer.Mount(mux)
 	routes := map[string]page.Handler{
-		"GET /{$}":                func(w http.ResponseWriter, _ *http.Request) error { return p.Redirect(w, "/account") },
-		"GET /login":              p.ShowLogin,
-		"POST /login":             p.submitLogin,
-		"GET /verify":             p.showSecondStep,
-		"POST /verify":            p.submitSecondStep,
-		"GET " + login.FinishPath: p.finishLogin,
-		"GET /consent":            p.showConsent,
-		"POST /consent":           p.submitConsent,
-		"GET /logout":             p.showLogout,
-		"POST /logout":            p.submitLogout,
+		"GET /{$}":                 func(w http.ResponseWriter, _ *http.Request) error { return p.Redirect(w, "/account") },
+		"GET /login":               p.ShowLogin,
+		"POST /login":              p.submitLogin,
+		"GET /verify":              p.showSecondStep,
+		"POST /verify":             p.submitSecondStep,
+		"GET " + signin.FinishPath: p.finishLogin,
+		"GET /consent":             p.showConsent,
+		"POST /consent":            p.submitConsent,
+		"GET /logout":              p.showLogout,
+		"POST /logout":             p.submitLogout,
 
 		"GET /recover":       p.showCodeForm(recoverPage),
 		"POST /recover":      p.sendRecoveryCode,
@@ -103,7 +104,7 @@ func (p *Pages) own(handler ownHandler) page.Handler {
 			return err
 		}
 		if current == nil {
-			return p.Redirect(w, site.WithQuery("/login", "referrer", p.Base.URL("/account")))
+			return p.Redirect(w, weburl.WithQuery("/login", "referrer", p.Base.URL("/account")))
 		}
 		caller := access.Caller{
 			Scheme:      access.SessionCookie,

@@ -17,14 +17,15 @@ import (
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/edge"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/live"
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/settings/reloadable"
+	"github.com/postern-id/postern/impl/internal/platform/visitor"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 	"github.com/postern-id/postern/impl/internal/providers/upstream"
 )
 
 // Server translates between the generated types and the domain.
 type Server struct {
-	Settings     *live.Settings
+	Settings     *reloadable.Settings
 	Broker       *broker.Service
 	Admin        *broker.Admin
 	Certificates *broker.Certificates
@@ -82,7 +83,7 @@ func (s *Server) authenticate(r *http.Request, accepts func(access.Scheme) bool)
 }
 
 func bearerToken(ctx context.Context) string {
-	token, _ := contract.BearerToken(site.VisitorOf(ctx).Request())
+	token, _ := contract.BearerToken(visitor.Of(ctx).Request())
 	return token
 }
 
@@ -107,7 +108,7 @@ func (s *Server) allowLongPoll(next gen.StrictHandlerFunc, operationID string) g
 func (s *Server) NewRequest(ctx context.Context, request gen.NewRequestRequestObject) (gen.NewRequestResponseObject, error) {
 	opened, err := s.Broker.Open(ctx, request.UserID, contract.Value(request.Params.ForceAuthn) != "")
 	base, instance := s.Broker.Base, s.Settings.Current().Broker.InstanceID
-	link := func(path string) string { return site.WithQuery(base.URL(path+opened.ID), "instanceId", instance) }
+	link := func(path string) string { return weburl.WithQuery(base.URL(path+opened.ID), "instanceId", instance) }
 	return gen.NewRequest200JSONResponse{
 		Request: opened.ID, UserID: opened.UserID, ForceAuthn: opened.Force, BaseURL: base.String(), InstanceID: instance,
 		LoginURL: link("/" + string(s.Broker.Protocol()) + "/login/"), StatusURL: link("/requests/status/"),

@@ -13,12 +13,12 @@ import (
 	"github.com/postern-id/postern/impl/internal/apps/hook"
 	"github.com/postern-id/postern/impl/internal/apps/issuer"
 	"github.com/postern-id/postern/impl/internal/apps/signing"
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
 
 // Server translates between the generated types and the domain.
 type Server struct {
-	Base    site.Base
+	Base    weburl.Base
 	Hooks   *hook.Store
 	Clients *client.Store
 	Keys    *signing.Keys

@@ -7,7 +7,7 @@ import (
 	gen "github.com/postern-id/postern/gen/identity"
 	"github.com/postern-id/postern/impl/internal/api/contract"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/signin/login"
+	"github.com/postern-id/postern/impl/internal/signin"
 )
 
 func (s *Server) Authenticate(ctx context.Context, request gen.AuthenticateRequestObject) (gen.AuthenticateResponseObject, error) {
@@ -30,10 +30,10 @@ func (s *Server) Authenticate(ctx context.Context, request gen.AuthenticateReque
 	return reply, err
 }
 
-func (s *Server) afterSecondStep(ctx context.Context, pending login.Login, id string) (login.Outcome, error) {
+func (s *Server) afterSecondStep(ctx context.Context, pending signin.Login, id string) (signin.Outcome, error) {
 	step, err := s.Challenges.Get(ctx, id)
 	if err != nil {
-		return login.Outcome{}, err
+		return signin.Outcome{}, err
 	}
 	return s.Logins.Verified(ctx, pending, step)
 }
@@ -47,7 +47,7 @@ func (s *Server) VerifyOTP(ctx context.Context, request gen.VerifyOTPRequestObje
 	if err != nil {
 		return nil, err
 	}
-	var outcome login.Outcome
+	var outcome signin.Outcome
 	step, err := s.Challenges.OfLogin(ctx, pending.Challenge)
 	if fault.Is(err, fault.NotFound) { // No password was right.
 		err = nil

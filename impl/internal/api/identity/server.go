@@ -12,8 +12,8 @@ import (
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/edge"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/site"
-	"github.com/postern-id/postern/impl/internal/signin/login"
+	"github.com/postern-id/postern/impl/internal/platform/returnto"
+	"github.com/postern-id/postern/impl/internal/signin"
 )
 
 // callerRefused is the error_code that OpenSentry's clients know.
@@ -24,9 +24,9 @@ type Server struct {
 	Accounts   *account.Store
 	Challenges *challenge.Store
 	Mailed     *challenge.Mailed
-	Logins     *login.Service
+	Logins     *signin.Service
 	Issuer     *issuer.Issuer
-	Returns    site.Returns
+	Returns    returnto.Origins
 }
 
 // API returns the contract, filled by the server.

@@ -18,7 +18,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/apps/broker"
 	"github.com/postern-id/postern/impl/internal/apps/hook"
 	"github.com/postern-id/postern/impl/internal/events/event"
-	"github.com/postern-id/postern/impl/internal/events/tally"
+	"github.com/postern-id/postern/impl/internal/events/stats"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/edge"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
@@ -32,7 +32,7 @@ var buckets = []float64{.001, .005, .025, .1, .25, 1, 5, 30}
 type Sources struct {
 	DB     *db.DB
 	Now    func() time.Time
-	Tally  *tally.Tally
+	Stats  *stats.Counters
 	Events *event.Log
 	Broker *broker.Service
 }
@@ -51,10 +51,10 @@ func New(from Sources) *Metrics {
 	counter := func(name, help string, value func() int64) {
 		with.NewCounterFunc(prometheus.CounterOpts{Name: name, Help: help}, func() float64 { return float64(value()) })
 	}
-	counter("postern_sign_ins_total", "Sign-ins that succeeded.", from.Tally.SignIns.Load)
-	counter("postern_sign_in_failures_total", "Sign-ins that failed.", from.Tally.FailedSignIns.Load)
-	counter("postern_tokens_total", "Access tokens issued.", from.Tally.Tokens.Load)
-	counter("postern_delivery_failures_total", "Attempts at delivering an event that failed.", from.Tally.FailedDeliveries.Load)
+	counter("postern_sign_ins_total", "Sign-ins that succeeded.", from.Stats.SignIns.Load)
+	counter("postern_sign_in_failures_total", "Sign-ins that failed.", from.Stats.FailedSignIns.Load)
+	counter("postern_tokens_total", "Access tokens issued.", from.Stats.Tokens.Load)
+	counter("postern_delivery_failures_total", "Attempts at delivering an event that failed.", from.Stats.FailedDeliveries.Load)
 	with.NewGaugeFunc(prometheus.GaugeOpts{Name: "postern_waiting_polls", Help: "Programs that wait on this replica for a sign-in."},
 		func() float64 { return float64(from.Broker.Waiting()) })
 	registry.MustRegister(newStore(from), collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))

@@ -8,7 +8,8 @@ import (
 
 	"github.com/stretchr/testify/require"
 
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/visitor"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
 
 // FuzzListed checks that names come out of a path's list as they went in, commas and slashes too.
@@ -21,7 +22,7 @@ func FuzzListed(f *testing.F) {
 		if err != nil {
 			return
 		}
-		items := listed(site.WithVisitor(t.Context(), site.Base{}, nil, httptest.NewRecorder(), &http.Request{URL: address}))
+		items := listed(visitor.With(t.Context(), weburl.Base{}, nil, httptest.NewRecorder(), &http.Request{URL: address}))
 		require.NotEmpty(t, items)
 		if end == "" || end == "/" || end[0] == '?' {
 			require.Equal(t, []string{first, second}, items)

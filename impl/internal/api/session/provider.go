@@ -6,9 +6,10 @@ import (
 
 	gen "github.com/postern-id/postern/gen/session"
 	"github.com/postern-id/postern/impl/internal/api/contract"
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/visitor"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 	"github.com/postern-id/postern/impl/internal/providers/upstream"
-	"github.com/postern-id/postern/impl/internal/signin/login"
+	"github.com/postern-id/postern/impl/internal/signin"
 )
 
 // callbackPath is the same for every mount, so that the provider needs only one redirect URI.
@@ -16,11 +17,11 @@ const callbackPath = "/authn/session"
 
 // beginAtProvider returns the address of the upstream provider's sign-in.
 func (s *Server) beginAtProvider(ctx context.Context, referrer string) (string, error) {
-	pending, err := s.Logins.Begin(ctx, login.ForSession, login.Details{ReturnTo: s.Base.OnOrigin(referrer)}, nil)
+	pending, err := s.Logins.Begin(ctx, signin.ForSession, signin.Details{ReturnTo: s.Base.OnOrigin(referrer)}, nil)
 	if err != nil {
 		return "", err
 	}
-	site.VisitorOf(ctx).SetNonce()
+	visitor.Of(ctx).SetNonce()
 	return s.Logins.BeginUpstream(ctx, pending, upstream.OIDC, callbackPath)
 }
 
@@ -42,5 +43,5 @@ func (s *Server) providerLogout(ctx context.Context, asked string, params gen.Si
 	if err != nil || address == "" {
 		return ""
 	}
-	return site.WithQuery(address, "redirect_name", cmp.Or(contract.Value(params.RedirectName), targets.RedirectName))
+	return weburl.WithQuery(address, "redirect_name", cmp.Or(contract.Value(params.RedirectName), targets.RedirectName))
 }

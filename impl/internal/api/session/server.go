@@ -15,19 +15,21 @@ import (
 	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
+	"github.com/postern-id/postern/impl/internal/platform/returnto"
 	"github.com/postern-id/postern/impl/internal/platform/settings"
-	"github.com/postern-id/postern/impl/internal/platform/site"
-	"github.com/postern-id/postern/impl/internal/signin/login"
+	"github.com/postern-id/postern/impl/internal/platform/visitor"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
+	"github.com/postern-id/postern/impl/internal/signin"
 	"github.com/postern-id/postern/impl/internal/web/page"
 )
 
 // Server translates between the generated types and the domain.
 type Server struct {
 	settings.SessionAPI
-	Base     site.Base
+	Base     weburl.Base
 	Accounts *account.Store
 	Sessions *session.Store
-	Logins   *login.Service
+	Logins   *signin.Service
 	Issuer   *issuer.Issuer
 	Pages    *page.Renderer
 	// SignInPage answers a browser at /preauth.
@@ -37,7 +39,7 @@ type Server struct {
 // API returns the contract, filled by the server.
 func (s *Server) API(byAuthorization contract.Authenticator) *contract.API {
 	origins := http.NewCrossOriginProtection()
-	for _, origin := range (site.Returns{}).With(s.Base.String(), s.SessionLoginForm) {
+	for _, origin := range (returnto.Origins{}).With(s.Base.String(), s.SessionLoginForm) {
 		_ = origins.AddTrustedOrigin(origin) // The settings have checked them.
 	}
 	api := &contract.API{Name: "session", Render: s.render}
@@ -113,7 +115,7 @@ func wantsPage(r *http.Request) bool {
 }
 
 // requestOf is for what the generated types cannot tell.
-func requestOf(ctx context.Context) *http.Request { return site.VisitorOf(ctx).Request() }
+func requestOf(ctx context.Context) *http.Request { return visitor.Of(ctx).Request() }
 
 // listed returns the list at the end of the path. The generated parameter is
 // already decoded, and so cannot tell a comma from %2C.

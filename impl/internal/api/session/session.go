@@ -10,7 +10,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/people/account"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/visitor"
 )
 
 const (
@@ -49,7 +49,7 @@ func (s *Server) ExtendNamedSession(ctx context.Context, _ gen.ExtendNamedSessio
 }
 
 func checkOwnKey(ctx context.Context) error {
-	own := site.VisitorOf(ctx).Cookies(site.SessionCookie)
+	own := visitor.Of(ctx).Cookies(visitor.SessionCookie)
 	if slices.ContainsFunc(listed(ctx), func(key string) bool { return !slices.Contains(own, key) }) {
 		return fault.New(fault.Forbidden, "Only the caller's own session may be named.")
 	}
@@ -104,8 +104,8 @@ func (s *Server) show(ctx context.Context, caller access.Caller) gen.SessionJSON
 	if caller.Scheme == access.PersonToken {
 		shown.VaryHeaders = append(shown.VaryHeaders, "authorization")
 	}
-	if shown.Tracking.SetNull(); site.VisitorOf(ctx).Cookie("webauthn_track") != "" {
-		shown.Tracking.Set(site.VisitorOf(ctx).Cookie("webauthn_track"))
+	if shown.Tracking.SetNull(); visitor.Of(ctx).Cookie("webauthn_track") != "" {
+		shown.Tracking.Set(visitor.Of(ctx).Cookie("webauthn_track"))
 	}
 	return shown
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/api/contract"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/visitor"
 )
 
 func (s *Server) Preauth(ctx context.Context, request gen.PreauthRequestObject) (gen.PreauthResponseObject, error) {
@@ -34,7 +34,7 @@ func (s *Server) Preauth(ctx context.Context, request gen.PreauthRequestObject) 
 		if err != nil {
 			return nil, err
 		}
-		reply.RedirectURL, reply.Cookie = &address, new(site.NonceCookie)
+		reply.RedirectURL, reply.Cookie = &address, new(visitor.NonceCookie)
 	case wantsPage(r) && (s.SessionLoginForm == "" || s.SessionLoginForm == "/login"):
 		return pageResponse{s.Pages.Handle(s.SignInPage), r.WithContext(ctx)}, nil
 	case s.SessionLoginForm != "":

@@ -12,7 +12,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/edge"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
 
 var escapeGroup = strings.NewReplacer("%", "%25", ",", "%2C")
@@ -23,9 +23,9 @@ func (s *Server) Verify(ctx context.Context, request gen.VerifyRequestObject) (g
 	}
 	caller := access.From(ctx)
 	if !caller.IsPerson() {
-		signIn := site.WithQuery(s.Base.URL("/authn/preauth"), "referrer", s.wanted(ctx))
+		signIn := weburl.WithQuery(s.Base.URL("/authn/preauth"), "referrer", s.wanted(ctx))
 		if s.SessionProvider == "database" && s.SessionLoginForm == "" {
-			signIn = site.WithQuery(s.Base.URL("/login"), "referrer", s.wanted(ctx))
+			signIn = weburl.WithQuery(s.Base.URL("/login"), "referrer", s.wanted(ctx))
 		}
 		if contract.Value(request.Params.Redirect) == "true" {
 			return seeOther(signIn), nil

@@ -10,9 +10,10 @@ import (
 
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/live"
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/settings/reloadable"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
+	"github.com/postern-id/postern/impl/internal/platform/visitor"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
 
 const (
@@ -27,13 +28,13 @@ type Admin struct {
 	DB       *db.DB
 	Vault    *vault.Vault
 	Now      func() time.Time
-	Base     site.Base
-	Settings *live.Settings
+	Base     weburl.Base
+	Settings *reloadable.Settings
 }
 
 // SignIn returns a token and how long it lasts. It can fail with Unauthenticated or Throttled.
 func (a *Admin) SignIn(ctx context.Context, username, password string) (token string, lifetime time.Duration, err error) {
-	set, network := a.Settings.Current().BrokerAdmin, site.VisitorOf(ctx).Network()
+	set, network := a.Settings.Current().BrokerAdmin, visitor.Of(ctx).Network()
 	if err := a.countAttempt(ctx, network); err != nil {
 		return "", 0, err
 	}

@@ -19,12 +19,13 @@ import (
 	"github.com/postern-id/postern/impl/internal/people/account"
 	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/live"
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/settings/reloadable"
 	"github.com/postern-id/postern/impl/internal/platform/unfinished"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
+	"github.com/postern-id/postern/impl/internal/platform/visitor"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 	"github.com/postern-id/postern/impl/internal/providers/upstream"
-	"github.com/postern-id/postern/impl/internal/signin/login"
+	"github.com/postern-id/postern/impl/internal/signin"
 )
 
 const (
@@ -41,10 +42,10 @@ type Service struct {
 	Vault    *vault.Vault
 	Events   *event.Log
 	Now      func() time.Time
-	Base     site.Base
-	Settings *live.Settings
+	Base     weburl.Base
+	Settings *reloadable.Settings
 	Accounts *account.Store
-	Logins   *login.Service
+	Logins   *signin.Service
 	Upstream *upstream.Service
 
 	polls polls
@@ -69,7 +70,7 @@ func (s *Service) Open(ctx context.Context, userID string, force bool) (Request,
 	set, id := s.Settings.Current().Broker, newID()
 	request := Request{ID: id, Key: s.key(id), UserID: userID, Force: force || set.ForceAuthn}
 	_, err := s.DB.Exec(ctx, `INSERT INTO broker_requests (key, user_id, force_authn, address, expires_at) VALUES ($1, $2, $3, $4, $5)`,
-		request.Key, userID, request.Force, site.VisitorOf(ctx).Network(), s.Now().Add(set.RequestLifetime))
+		request.Key, userID, request.Force, visitor.Of(ctx).Network(), s.Now().Add(set.RequestLifetime))
 	return request, err
 }
 

@@ -13,13 +13,13 @@ import (
 	"time"
 
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/live"
 	"github.com/postern-id/postern/impl/internal/platform/settings"
+	"github.com/postern-id/postern/impl/internal/platform/settings/reloadable"
 )
 
 // Certificates decides which programs may collect profiles.
 type Certificates struct {
-	Settings *live.Settings
+	Settings *reloadable.Settings
 	Now      func() time.Time
 	// OwnCA is trusted when the settings name no other. The system's roots never are.
 	OwnCA *x509.Certificate

@@ -8,8 +8,8 @@ import (
 	"github.com/postern-id/postern/impl/internal/people/account"
 	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/site"
-	"github.com/postern-id/postern/impl/internal/signin/login"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
+	"github.com/postern-id/postern/impl/internal/signin"
 )
 
 // DonePath is the page that tells a person to go back to their program.
@@ -33,13 +33,13 @@ func (s *Service) BeginLogin(ctx context.Context, request Request) (location str
 	if err != nil {
 		return "", err
 	}
-	details := login.Details{Title: "a program that asks for " + request.UserID, Hint: request.UserID, Request: key}
-	pending, err := s.Logins.Begin(ctx, login.ForBroker, details, nil)
-	return site.WithQuery(s.Base.URL("/login"), "login_challenge", pending.Challenge), err
+	details := signin.Details{Title: "a program that asks for " + request.UserID, Hint: request.UserID, Request: key}
+	pending, err := s.Logins.Begin(ctx, signin.ForBroker, details, nil)
+	return weburl.WithQuery(s.Base.URL("/login"), "login_challenge", pending.Challenge), err
 }
 
-// AfterLogin is the login.Ending of BeginLogin.
-func (s *Service) AfterLogin(ctx context.Context, details login.Details, signedIn *session.Session) (location string, err error) {
+// AfterLogin is the signin.Ending of BeginLogin.
+func (s *Service) AfterLogin(ctx context.Context, details signin.Details, signedIn *session.Session) (location string, err error) {
 	var key string
 	if err := json.Unmarshal(details.Request, &key); err != nil {
 		return "", err

@@ -14,7 +14,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/people/password"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
 
 const (
@@ -160,7 +160,7 @@ func checkRedirect(address string, public bool) error {
 		return errors.New("must have no fragment and no user name")
 	case web && (parsed.Hostname() == "" || strings.Contains(parsed.Host, "*") || !strings.HasPrefix(address, parsed.Scheme)):
 		return fmt.Errorf("%q must have a lower-case scheme and one exact host", address)
-	case parsed.Scheme == "http" && !site.IsLoopbackHost(parsed.Hostname()):
+	case parsed.Scheme == "http" && !weburl.IsLoopbackHost(parsed.Hostname()):
 		return fmt.Errorf("%q must use https: plain http is allowed only on loopback", address)
 	case !web && (!public || slices.Contains([]string{"javascript", "vbscript", "data", "blob", "file"}, parsed.Scheme)):
 		return fmt.Errorf("%q must use https: only a PKCE or PUBLIC client may use an app's own scheme", address)

@@ -10,7 +10,7 @@ import (
 	"time"
 
 	"github.com/postern-id/postern/impl/internal/platform/access"
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
 
 // Kind tells the two kinds of client apart. They share one space of ids.
@@ -161,7 +161,7 @@ func (c *Client) AllowsRedirect(address string) bool {
 
 func withoutLoopbackPort(address string) string {
 	parsed, err := url.Parse(address)
-	if err != nil || parsed.Scheme != "http" || !site.IsLoopbackHost(parsed.Hostname()) {
+	if err != nil || parsed.Scheme != "http" || !weburl.IsLoopbackHost(parsed.Hostname()) {
 		return address
 	}
 	// Cut from the text: printing the parsed address would tidy other differences away.

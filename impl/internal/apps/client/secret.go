@@ -10,9 +10,9 @@ import (
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl/internal/events/event"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/site"
 	"github.com/postern-id/postern/impl/internal/platform/throttle"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
+	"github.com/postern-id/postern/impl/internal/platform/visitor"
 )
 
 // MinSecret is the least number of characters in a secret that is not called short. Shorter ones work too.
@@ -85,7 +85,7 @@ func (s *Store) byPairs(ctx context.Context, pairs ...pair) (*Client, error) {
 }
 
 func guessesAt(ctx context.Context, c *Client) throttle.Counter {
-	return wrongSecrets.For(site.VisitorOf(ctx).Network() + " " + c.Key)
+	return wrongSecrets.For(visitor.Of(ctx).Network() + " " + c.Key)
 }
 
 // checkGuesses goes through a cache, so that a right secret costs no query.

@@ -13,9 +13,9 @@ import (
 	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/site"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
-	"github.com/postern-id/postern/impl/internal/signin/login"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
+	"github.com/postern-id/postern/impl/internal/signin"
 )
 
 // maxRequestSize bounds what a stranger can make Postern store for one login.
@@ -72,9 +72,9 @@ func (i *Issuer) Authorize(ctx context.Context, c *client.Client, a Authorizatio
 	case signedIn != nil && (a.prompts("none") || i.Logins.LoginURL == "/login"):
 		return i.proceed(ctx, c, a.Request, signedIn)
 	}
-	details := login.Details{Title: c.Name, Hint: a.LoginHint, Request: stored, Demand: login.NewDemand(a.prompts("login"), a.MaxAge)}
-	begun, err := i.Logins.Begin(ctx, login.ForOAuth, details, signedIn)
-	return site.WithQuery(i.Base.URL(i.Logins.LoginURL), "login_challenge", begun.Challenge), err
+	details := signin.Details{Title: c.Name, Hint: a.LoginHint, Request: stored, Demand: signin.NewDemand(a.prompts("login"), a.MaxAge)}
+	begun, err := i.Logins.Begin(ctx, signin.ForOAuth, details, signedIn)
+	return weburl.WithQuery(i.Base.URL(i.Logins.LoginURL), "login_challenge", begun.Challenge), err
 }
 
 var s256Challenge = regexp.MustCompile(`^[\w-]{43}$`)
@@ -138,8 +138,8 @@ func (i *Issuer) isExpected(ctx context.Context, r Request, signedIn *session.Se
 	return identity.ID == r.Subject, err
 }
 
-// AfterLogin is the login.Ending of an authorization.
-func (i *Issuer) AfterLogin(ctx context.Context, details login.Details, signedIn *session.Session) (location string, err error) {
+// AfterLogin is the signin.Ending of an authorization.
+func (i *Issuer) AfterLogin(ctx context.Context, details signin.Details, signedIn *session.Session) (location string, err error) {
 	var r Request
 	if err := json.Unmarshal(details.Request, &r); err != nil {
 		return "", err
@@ -174,7 +174,7 @@ func (i *Issuer) proceed(ctx context.Context, c *client.Client, r Request, signe
 		return i.refusal(r, "consent_required", "The person must consent."), nil
 	case !consented:
 		challenge, err := i.ask(ctx, consentPrompt, signedIn, r)
-		return site.WithQuery(i.Base.URL("/consent"), "consent_challenge", challenge), err
+		return weburl.WithQuery(i.Base.URL("/consent"), "consent_challenge", challenge), err
 	}
 	var location string
 	err = i.DB.Tx(ctx, func(tx *db.Tx) error {
@@ -196,7 +196,7 @@ func (i *Issuer) issueCode(ctx context.Context, tx *db.Tx, c *client.Client, r R
 		db.NewKey(), c.Key, c.OIDC.DeleteTokensOnLogout, db.List(r.Scopes), db.AsJSON(r), i.Vault.Hash(codeLabel, code),
 		now, c.CodeLifetime.After(now), signedIn.Key)
 	if err == nil && added == 0 {
-		return "", login.ErrUnknown()
+		return "", signin.ErrUnknown()
 	}
 	return location, err
 }

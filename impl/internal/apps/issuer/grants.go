@@ -221,7 +221,7 @@ func (i *Issuer) redeem(ctx context.Context, c *client.Client, g grant, r redemp
 
 func (i *Issuer) counted(tokens Tokens, err error) (Tokens, error) {
 	if err == nil {
-		i.Tally.Tokens.Add(1)
+		i.Stats.Tokens.Add(1)
 	}
 	return tokens, err
 }

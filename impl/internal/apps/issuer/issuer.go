@@ -15,14 +15,14 @@ import (
 	"github.com/postern-id/postern/impl/internal/apps/client"
 	"github.com/postern-id/postern/impl/internal/apps/hook"
 	"github.com/postern-id/postern/impl/internal/apps/signing"
-	"github.com/postern-id/postern/impl/internal/events/tally"
+	"github.com/postern-id/postern/impl/internal/events/stats"
 	"github.com/postern-id/postern/impl/internal/people/account"
 	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/site"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 	"github.com/postern-id/postern/impl/internal/providers/hydra"
-	"github.com/postern-id/postern/impl/internal/signin/login"
+	"github.com/postern-id/postern/impl/internal/signin"
 )
 
 // Path is where the issuer is, under the base address.
@@ -51,14 +51,14 @@ type Issuer struct {
 	Vault    *vault.Vault
 	Now      func() time.Time
 	Log      *slog.Logger
-	Base     site.Base
+	Base     weburl.Base
 	Keys     *signing.Keys
 	Clients  *client.Store
 	Accounts *account.Store
 	Sessions *session.Store
-	Logins   *login.Service
+	Logins   *signin.Service
 	Hooks    *hook.Runner
-	Tally    *tally.Tally
+	Stats    *stats.Counters
 	// Hydra is nil unless Postern also answers an Ory Hydra's consents and logouts.
 	Hydra *hydra.Admin
 	// LogoutURL is the page that confirms a logout, as a path or an address.
@@ -71,7 +71,7 @@ type Issuer struct {
 func (i *Issuer) URL() string { return i.Base.URL(Path) }
 
 // AssertionAudiences lists what a client may put in an assertion's aud, the issuer first.
-func AssertionAudiences(base site.Base) []string {
+func AssertionAudiences(base weburl.Base) []string {
 	audiences := []string{base.URL(Path), base.String()}
 	for _, endpoint := range []string{"/v1/token", "/token", "/v1/revoke", "/revoke", "/api/v2/token/introspect"} {
 		audiences = append(audiences, base.URL(Path+endpoint))

@@ -13,7 +13,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
 
 // SignedOutPath is where a logout ends if the client names no address.
@@ -50,7 +50,7 @@ func (i *Issuer) Logout(ctx context.Context, request Logout) (location string, e
 	// A team's own page sees every logout, so that it can end its own session too.
 	case signedIn != nil && (signedIn.Key != hint.SessionID || i.LogoutURL != SignedOutPath):
 		challenge, err := i.ask(ctx, logoutPrompt, signedIn, pendingLogout{ReturnTo: returnTo, Hinted: hint.SessionID})
-		return site.WithQuery(i.Base.URL(i.LogoutURL), "logout_challenge", challenge), err
+		return weburl.WithQuery(i.Base.URL(i.LogoutURL), "logout_challenge", challenge), err
 	}
 	return returnTo, i.Sessions.SignOut(ctx, hint.SessionID)
 }
@@ -77,7 +77,7 @@ func (i *Issuer) afterLogout(ctx context.Context, request Logout, hint idClaims)
 		return "", refuse("invalid_request", "post_logout_redirect_uri is not one of the addresses registered for this client.")
 	}
 	if target := cmp.Or(request.RedirectURI, c.OIDC.PostLogoutURL); target != "" {
-		return site.WithQuery(target, "state", request.State), nil
+		return weburl.WithQuery(target, "state", request.State), nil
 	}
 	return i.Base.URL(SignedOutPath), nil
 }

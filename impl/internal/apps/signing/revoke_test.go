@@ -93,8 +93,8 @@ func TestOnlyTheActiveKeysIDRevokesAndEachKeyIsRecorded(t *testing.T) {
 
 func TestASignerThatMissedTheRevocationCannotBringItsKeyBack(t *testing.T) {
 	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
-		keys, leaked := servertest.OpenCore(t, s.Settings).Keys, published(s)[0]
-		other, revoked := servertest.OpenCore(t, s.Settings).Keys, make(chan struct{})
+		keys, leaked := servertest.OpenInstallation(t, s.Settings).Keys, published(s)[0]
+		other, revoked := servertest.OpenInstallation(t, s.Settings).Keys, make(chan struct{})
 		go func() {
 			defer close(revoked)
 			_, err := other.Revoke(s.Ctx, leaked)

@@ -10,9 +10,9 @@ import (
 func (l *Log) count(tx *db.Tx, typ Type) {
 	switch typ {
 	case LoginSucceeded:
-		tx.AfterCommit(func() { l.Tally.SignIns.Add(1) })
+		tx.AfterCommit(func() { l.Stats.SignIns.Add(1) })
 	case LoginFailed:
-		tx.AfterCommit(func() { l.Tally.FailedSignIns.Add(1) })
+		tx.AfterCommit(func() { l.Stats.FailedSignIns.Add(1) })
 	}
 }
 

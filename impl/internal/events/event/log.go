@@ -19,12 +19,12 @@ import (
 	"time"
 
 	"github.com/postern-id/postern/db"
-	"github.com/postern-id/postern/impl/internal/events/tally"
+	"github.com/postern-id/postern/impl/internal/events/stats"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/platform/jobs"
-	"github.com/postern-id/postern/impl/internal/platform/site"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
+	"github.com/postern-id/postern/impl/internal/platform/visitor"
 )
 
 // Own is the namespace of Postern's own events. It is the audit log.
@@ -51,7 +51,7 @@ type Log struct {
 	DB    *db.DB
 	Vault *vault.Vault
 	Jobs  *jobs.Queue
-	Tally *tally.Tally
+	Stats *stats.Counters
 	Now   func() time.Time
 	// Retention is how long an event is kept, with its deliveries.
 	Retention time.Duration
@@ -63,8 +63,8 @@ func (l *Log) Record(ctx context.Context, tx *db.Tx, typ Type, facts ...Facts) e
 	events := make([]Event, len(facts))
 	for i, fact := range facts {
 		fact.Actor = cmp.Or(access.From(ctx).Subject, fact.Actor, "anonymous")
-		if visitor := site.VisitorOf(ctx); visitor != nil {
-			fact.Address = visitor.Address()
+		if v := visitor.Of(ctx); v != nil {
+			fact.Address = v.Address()
 		}
 		data, err := json.Marshal(fact)
 		if err != nil {

@@ -208,7 +208,7 @@ func (w *sender) record(ctx context.Context, tx *db.Tx, to *target, b batch) err
 }
 
 func (w *sender) recordFailure(ctx context.Context, tx *db.Tx, b batch, d delivery) error {
-	tx.AfterCommit(func() { w.Tally.FailedDeliveries.Add(1) })
+	tx.AfterCommit(func() { w.Stats.FailedDeliveries.Add(1) })
 	if d.Failures < len(waits) && d.attempt.Status != http.StatusGone {
 		// Jitter keeps the retries of one outage from all arriving together.
 		wait := max(waits[d.Failures], min(d.retryAfter, maxRetryAfter))

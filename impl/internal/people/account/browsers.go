@@ -14,8 +14,8 @@ import (
 
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl/internal/platform/access"
-	"github.com/postern-id/postern/impl/internal/platform/site"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
+	"github.com/postern-id/postern/impl/internal/platform/visitor"
 )
 
 // A browser gets a mark for each person who signs in with it. A mark opens
@@ -43,8 +43,8 @@ func Relayed(ctx context.Context, marks Marks) context.Context {
 // MarksOf returns the marks of the browser that is guessing.
 func MarksOf(ctx context.Context) Marks {
 	marks, relayed := ctx.Value(relayedKey{}).(Marks)
-	if visitor := site.VisitorOf(ctx); !relayed && visitor != nil {
-		marks = Marks(visitor.Cookie(marksCookie))
+	if v := visitor.Of(ctx); !relayed && v != nil {
+		marks = Marks(v.Cookie(marksCookie))
 	}
 	const longestMark = 64
 	return marks[:min(len(marks), maxMarks*longestMark)]
@@ -80,14 +80,14 @@ func (s *Store) knownBrowser(ctx context.Context, identity Identity) (subject st
 
 // markBrowser makes the visitor's browser known for an identity, once the transaction commits.
 func (s *Store) markBrowser(ctx context.Context, tx *db.Tx, identity Identity) {
-	visitor, caller := site.VisitorOf(ctx), access.From(ctx)
-	if visitor == nil || caller.Scheme != access.Anonymous && !caller.ByCookie() {
+	v, caller := visitor.Of(ctx), access.From(ctx)
+	if v == nil || caller.Scheme != access.Anonymous && !caller.ByCookie() {
 		return
 	}
 	others := slices.DeleteFunc(MarksOf(ctx).list(), func(mark string) bool { return s.isMarkOf(identity, mark) })
 	marks := append([]string{s.mark(identity, strconv.Itoa(identity.Epoch), rand.Text()[:12])}, others[:min(len(others), maxMarks-1)]...)
 	tx.AfterCommit(func() {
-		visitor.SetCookie(&http.Cookie{Name: marksCookie, Value: strings.Join(marks, "_"), MaxAge: int(marksLifetime.Seconds())})
+		v.SetCookie(&http.Cookie{Name: marksCookie, Value: strings.Join(marks, "_"), MaxAge: int(marksLifetime.Seconds())})
 	})
 }
 

@@ -8,8 +8,8 @@ import (
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl/internal/events/event"
 	"github.com/postern-id/postern/impl/internal/platform/access"
-	"github.com/postern-id/postern/impl/internal/platform/site"
 	"github.com/postern-id/postern/impl/internal/platform/throttle"
+	"github.com/postern-id/postern/impl/internal/platform/visitor"
 )
 
 // offAt is where guessing ends for good (NIST SP 800-63B, section 5.2.2).
@@ -80,9 +80,9 @@ func MailSubject(ctx context.Context, id string) string {
 // withAddress adds the counter of a stranger's network address. A machine that
 // relays people's guesses has one address for them all, and so is exempt.
 func (s *Store) withAddress(ctx context.Context, identity Identity, own throttle.Counter) []throttle.Counter {
-	visitor := site.VisitorOf(ctx)
+	v := visitor.Of(ctx)
 	_, known := s.knownBrowser(ctx, identity)
-	if s.GuessesPerAddress == 0 || visitor == nil || known || access.From(ctx).Scheme != access.Anonymous {
+	if s.GuessesPerAddress == 0 || v == nil || known || access.From(ctx).Scheme != access.Anonymous {
 		return []throttle.Counter{own}
 	}
 	perAddress := throttle.Limit{
@@ -91,7 +91,7 @@ func (s *Store) withAddress(ctx context.Context, identity Identity, own throttle
 		Period:  time.Hour,
 		What:    "wrong guesses an hour from one network address",
 	}
-	return []throttle.Counter{own, perAddress.For(visitor.Network())}
+	return []throttle.Counter{own, perAddress.For(v.Network())}
 }
 
 // recordFailure leaves out an id that nobody has: it may be a password in the wrong field.

@@ -183,7 +183,7 @@ func TestOneAddressGetsOnlySoManyGuessesAcrossAllIDs(t *testing.T) {
 
 func TestAnUnknownIDCostsAsMuchHashingAsAWrongPassword(t *testing.T) {
 	t.Parallel()
-	c := servertest.OpenCore(t, servertest.Installation(t, db.SQLite))
+	c := servertest.OpenInstallation(t, servertest.Installation(t, db.SQLite))
 	_, err := c.EnsureAdmin(t.Context())
 	require.NoError(t, err)
 	var costs []int

@@ -9,7 +9,7 @@ import (
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl/internal/people/account"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
 
 // toOwner is a ticket for the last verified address.
@@ -18,7 +18,7 @@ func toOwner(p purpose, identity account.Identity) ticket {
 }
 
 func (m *Mailed) sendToOwner(ctx context.Context, p purpose, identity account.Identity, page string) error {
-	return m.send(ctx, toOwner(p, identity), site.WithQuery(m.Base.URL(page), "id", identity.ID))
+	return m.send(ctx, toOwner(p, identity), weburl.WithQuery(m.Base.URL(page), "id", identity.ID))
 }
 
 func (m *Mailed) redeemAsOwner(ctx context.Context, p purpose, identity account.Identity, code string, then func(*db.Tx, account.Identity) error) (bool, error) {
@@ -135,7 +135,7 @@ func (m *Mailed) StartRegistration(ctx context.Context, address string) error {
 	if err := m.pace(ctx); err != nil {
 		return err
 	}
-	return m.send(ctx, t, site.WithQuery(m.Base.URL("/register"), "email", t.address))
+	return m.send(ctx, t, weburl.WithQuery(m.Base.URL("/register"), "email", t.address))
 }
 
 // Register makes an identity with a verified address if the code is right. An

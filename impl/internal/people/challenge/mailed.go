@@ -14,9 +14,10 @@ import (
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/platform/mail"
-	"github.com/postern-id/postern/impl/internal/platform/site"
 	"github.com/postern-id/postern/impl/internal/platform/throttle"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
+	"github.com/postern-id/postern/impl/internal/platform/visitor"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
 
 const (
@@ -41,7 +42,7 @@ var (
 type Mailed struct {
 	*Store
 	Outbox *mail.Outbox
-	Base   site.Base
+	Base   weburl.Base
 	// RecoverURL and DeleteURL are the pages where those codes are entered.
 	RecoverURL, DeleteURL string
 }
@@ -103,7 +104,7 @@ func (m *Mailed) send(ctx context.Context, t ticket, page string) error {
 		}
 		if t.public {
 			secret := rand.Text()
-			message.Link, message.LinkMinutes = site.WithQuery(page, "token", secret), int(linkLifetime.Minutes())
+			message.Link, message.LinkMinutes = weburl.WithQuery(page, "token", secret), int(linkLifetime.Minutes())
 			if _, err := tx.Exec(ctx, `INSERT INTO mailed_links (hash, subject_hash, purpose, expires_at) VALUES ($1, $2, $3, $4)`,
 				m.hash(t, secret), m.subject(t.id), t.name, m.Now().Add(linkLifetime)); err != nil {
 				return err
@@ -118,8 +119,8 @@ func (m *Mailed) send(ctx context.Context, t ticket, page string) error {
 
 func mailCounters(ctx context.Context, t ticket) (counters []throttle.Counter) {
 	// Any id costs rows, so the limit for each id alone would not bound what a stranger stores.
-	if visitor := site.VisitorOf(ctx); visitor != nil && access.From(ctx).Scheme == access.Anonymous {
-		counters = append(counters, codeRequests.For("urn:network:"+visitor.Network()))
+	if v := visitor.Of(ctx); v != nil && access.From(ctx).Scheme == access.Anonymous {
+		counters = append(counters, codeRequests.For("urn:network:"+v.Network()))
 	}
 	return append(counters, mails.For(account.MailSubject(ctx, t.id)))
 }

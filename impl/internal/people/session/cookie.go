@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/postern-id/postern/db"
-	"github.com/postern-id/postern/impl/internal/platform/site"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
+	"github.com/postern-id/postern/impl/internal/platform/visitor"
 )
 
 const (
@@ -39,7 +39,7 @@ func (s *Store) keyIn(cookie string) string {
 // cookies returns the visitor's session cookies. After a change of the cookie's
 // domain or path a browser has several, and a neighbouring host can add its own.
 func cookies(ctx context.Context) []string {
-	values := site.VisitorOf(ctx).Cookies(site.SessionCookie)
+	values := visitor.Of(ctx).Cookies(visitor.SessionCookie)
 	if len(values) > maxCookies {
 		return nil
 	}
@@ -73,8 +73,8 @@ func (s *Store) heldSessions(ctx context.Context, q db.Querier) (all []held, err
 // cookie returns the one of the visitor's cookies that counts, or "". If there are
 // several, it tidies them up. With one, it asks the database nothing.
 func (s *Store) cookie(ctx context.Context) (string, error) {
-	visitor := site.VisitorOf(ctx)
-	if !visitor.HasCopies(site.SessionCookie) {
+	v := visitor.Of(ctx)
+	if !v.HasCopies(visitor.SessionCookie) {
 		return strings.Join(cookies(ctx), ""), nil
 	}
 	live, err := s.heldSessions(ctx, s.DB)
@@ -85,7 +85,7 @@ func (s *Store) cookie(ctx context.Context) (string, error) {
 	if len(live) > 0 {
 		cookie = live[0].cookie
 	}
-	if visitor.ClearCopies(s.scoped("")) {
+	if v.ClearCopies(s.scoped("")) {
 		s.setCookie(ctx, cookie)
 	}
 	return cookie, nil
@@ -111,9 +111,9 @@ func (s *Store) Reissue(ctx context.Context) error {
 }
 
 func (s *Store) scoped(value string) http.Cookie {
-	return http.Cookie{Name: site.SessionCookie, Value: value, Domain: s.CookieDomain, Path: s.CookiePath}
+	return http.Cookie{Name: visitor.SessionCookie, Value: value, Domain: s.CookieDomain, Path: s.CookiePath}
 }
 
 func (s *Store) setCookie(ctx context.Context, value string) {
-	site.VisitorOf(ctx).SetCookie(new(s.scoped(value)))
+	visitor.Of(ctx).SetCookie(new(s.scoped(value)))
 }

@@ -12,8 +12,8 @@ import (
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl/internal/events/event"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/site"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
+	"github.com/postern-id/postern/impl/internal/platform/visitor"
 )
 
 // extendEvery spares the database a write on most uses of a session.
@@ -160,12 +160,12 @@ type Proof struct {
 // Open signs the visitor in, always with a new cookie. A person who signs in
 // again keeps their session's key; any other session in the browser ends. Call HoldForOpen first.
 func (s *Store) Open(ctx context.Context, tx *db.Tx, proof Proof) (*Session, error) {
-	visitor, now := site.VisitorOf(ctx), s.Now().UTC().Truncate(time.Microsecond)
+	v, now := visitor.Of(ctx), s.Now().UTC().Truncate(time.Microsecond)
 	session := &Session{
 		IdentityKey:     proof.IdentityKey,
 		Methods:         proof.Methods,
-		Address:         visitor.Address(),
-		UserAgent:       visitor.UserAgent(),
+		Address:         v.Address(),
+		UserAgent:       v.UserAgent(),
 		AuthenticatedAt: db.Time{Time: cmp.Or(proof.At, now)},
 		OpenedAt:        db.Time{Time: now},
 	}
@@ -186,8 +186,8 @@ func (s *Store) Open(ctx context.Context, tx *db.Tx, proof Proof) (*Session, err
 
 	cookie := s.newCookie(session.Key)
 	tx.AfterCommit(func() {
-		if visitor.HasCopies(site.SessionCookie) {
-			visitor.ClearCopies(s.scoped(""))
+		if v.HasCopies(visitor.SessionCookie) {
+			v.ClearCopies(s.scoped(""))
 		}
 		s.setCookie(ctx, cookie)
 	})

@@ -14,14 +14,15 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/visitor"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
 
 // Edge is the outermost handler.
 type Edge struct {
 	Routes  *http.ServeMux
-	Base    site.Base
-	Proxies site.Proxies
+	Base    weburl.Base
+	Proxies visitor.Proxies
 	Log     *slog.Logger
 	// OnServed hears of each request after its handler.
 	OnServed func(r *http.Request, status int, took time.Duration)
@@ -66,7 +67,7 @@ func (e *Edge) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		header.Set("Strict-Transport-Security", "max-age=31536000")
 	}
 
-	ctx := site.WithVisitor(context.WithValue(r.Context(), exchangeKey{}, x), e.Base, e.Proxies, w, r)
+	ctx := visitor.With(context.WithValue(r.Context(), exchangeKey{}, x), e.Base, e.Proxies, w, r)
 	r = r.WithContext(ctx)
 	r.Body = http.MaxBytesReader(w, r.Body, maxBody)
 	e.stripPrefix(r)

@@ -15,7 +15,7 @@ import (
 
 	gomail "github.com/wneessen/go-mail"
 
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
 
 const smtpTimeout = 15 * time.Second
@@ -43,7 +43,7 @@ func NewServer(address *url.URL, ownHost, caFile string) (*Server, error) {
 	switch {
 	case address.Scheme == "smtps":
 		port, s.options = 465, append(s.options, gomail.WithSSL())
-	case site.IsLoopbackHost(host): // A relay or mail catcher on this machine may have no TLS.
+	case weburl.IsLoopbackHost(host): // A relay or mail catcher on this machine may have no TLS.
 		s.options = append(s.options, gomail.WithTLSPolicy(gomail.TLSOpportunistic))
 	default:
 		s.options = append(s.options, gomail.WithTLSPolicy(gomail.TLSMandatory))
@@ -60,7 +60,7 @@ func NewServer(address *url.URL, ownHost, caFile string) (*Server, error) {
 
 // greeting is a name that servers accept in EHLO: many refuse a bare word such as localhost.
 func greeting(ownHost string) string {
-	if _, err := netip.ParseAddr(ownHost); err == nil || site.IsLoopbackHost(ownHost) || !strings.Contains(ownHost, ".") {
+	if _, err := netip.ParseAddr(ownHost); err == nil || weburl.IsLoopbackHost(ownHost) || !strings.Contains(ownHost, ".") {
 		return "postern.localdomain"
 	}
 	return ownHost

@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
 
 // Policy says where calls may go. The zero Policy allows public addresses only.
@@ -76,7 +76,7 @@ func (p Policy) CheckURL(address string) error {
 	}
 	host := canonicalHost(parsed.Hostname())
 	ip, err := netip.ParseAddr(host)
-	if err != nil && site.IsLoopbackHost(host) {
+	if err != nil && weburl.IsLoopbackHost(host) {
 		ip = netip.AddrFrom4([4]byte{127, 0, 0, 1})
 	}
 	if ip.IsValid() && !p.Allows(ip) && !p.names(host) {

@@ -7,7 +7,7 @@ import (
 	"net/url"
 	"strings"
 
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
 
 // Mail says how codes reach people.
@@ -49,7 +49,7 @@ func (s *Mail) parseFrom(value string) error {
 	return nil
 }
 
-func (s *Mail) complete(base site.Base) {
+func (s *Mail) complete(base weburl.Base) {
 	if s.MailFrom.Address != "" {
 		return
 	}

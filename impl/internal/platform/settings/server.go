@@ -10,16 +10,17 @@ import (
 	"strings"
 
 	"github.com/postern-id/postern/impl/internal/platform/outbound"
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/visitor"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
 
 // Server says where Postern is and whom it trusts on the network.
 type Server struct {
-	Base              site.Base
+	Base              weburl.Base
 	Protocol          string
 	Port              int
 	BindAddress       string
-	TrustedProxies    site.Proxies
+	TrustedProxies    visitor.Proxies
 	CertFile, KeyFile string
 	OutboundAllow     outbound.Policy
 	LogLevel          slog.Level
@@ -76,7 +77,7 @@ func (s *Server) parseBase(value string) error {
 	if !regexp.MustCompile(`^(/[\w~-][\w.~-]*)*/*$`).MatchString(address.EscapedPath()) {
 		return errors.New("may have only letters, digits and - _ . ~ in the parts of its path")
 	}
-	s.Base = site.NewBase(address)
+	s.Base = weburl.NewBase(address)
 	return nil
 }
 
@@ -139,7 +140,7 @@ func (s *Server) complete() error {
 	switch {
 	case !s.Base.IsSecure() && !s.Base.IsLoopback() && !behindProxy:
 		return wrong("SVC_BASE_URI", "may be plain HTTP only on loopback, or behind a proxy named in TRUST_PROXY")
-	case exposed && !site.IsLoopbackHost(s.BindAddress):
+	case exposed && !weburl.IsLoopbackHost(s.BindAddress):
 		return wrong("TRUST_PROXY", "must name your proxy before plain HTTP is served on BIND_ADDRESS %s", s.BindAddress)
 	case s.CertFile != "" && s.KeyFile == "":
 		return wrong("KEY_FILE", "is required with CERT_FILE")

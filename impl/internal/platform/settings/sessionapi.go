@@ -5,7 +5,8 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/returnto"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
 
 // None turns a logout target off.
@@ -13,7 +14,7 @@ const None = "none"
 
 // SessionAPI configures the cookie session API.
 type SessionAPI struct {
-	Returns                  site.Returns
+	Returns                  returnto.Origins
 	SessionProvider          string
 	SessionLoginForm         string
 	CookieDomain, CookiePath string
@@ -85,7 +86,7 @@ func (s *SessionAPI) parseOrigins(value string) error {
 		if err != nil || strings.Trim(address.Path, "/") != "" || strings.ContainsAny(item, "*?#@") {
 			return fmt.Errorf("has %q, which is not a scheme and one exact host with no path", item)
 		}
-		s.Returns = append(s.Returns, site.Origin(address))
+		s.Returns = append(s.Returns, weburl.Origin(address))
 	}
 	return nil
 }
@@ -100,7 +101,7 @@ func (s *SessionAPI) parseCookiePath(value string) error {
 // UsesProvider reports whether /preauth sends people to the upstream OIDC provider.
 func (s *SessionAPI) UsesProvider() bool { return s.SessionProvider == "oauth2" }
 
-func (s *SessionAPI) complete(base site.Base, pages SignIn, provider OIDC, allow AllowList) error {
+func (s *SessionAPI) complete(base weburl.Base, pages SignIn, provider OIDC, allow AllowList) error {
 	s.Returns = s.Returns.With(base.String(), pages.LoginURL, pages.LogoutURL, pages.VerifyURL, pages.RecoverURL, pages.DeleteURL, s.SessionLoginForm)
 	if s.Logout.DefaultPath == "" && s.Logout.DefaultURL == "" {
 		s.Logout.DefaultPath = "/login"

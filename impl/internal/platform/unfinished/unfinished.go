@@ -7,7 +7,7 @@ import (
 
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/visitor"
 )
 
 const (
@@ -20,7 +20,7 @@ const (
 func Admit(ctx context.Context, q db.Querier, rows string, args ...any) error {
 	var count struct{ Total, Near int }
 	all := db.Args(args)
-	near := all.Add(site.VisitorOf(ctx).Network())
+	near := all.Add(visitor.Of(ctx).Network())
 	if err := q.Get(ctx, &count, `SELECT COUNT(*) AS total, COUNT(*) FILTER (WHERE address = `+near+`) AS near FROM `+rows, all...); err != nil {
 		return err
 	}

@@ -131,7 +131,7 @@ func TestAWriteRechecksHydrasTokenInItsOwnTransaction(t *testing.T) {
 	setPassword := func(caller probe.Credentials) probe.Reply {
 		return s.Send("PUT", "/identities/password", caller, probe.JSON(`{"id":"Maya","password":"another one"}`))
 	}
-	c := servertest.OpenCore(t, s.Settings)
+	c := servertest.OpenInstallation(t, s.Settings)
 	caller, err := c.Logins.Hydra.Caller(s.Ctx, c.Accounts, hydra.issue("Maya", "shop", time.Now(), unmarked))
 	require.NoError(t, err)
 	write := func() error { return c.DB.Tx(access.With(s.Ctx, caller), func(*db.Tx) error { return nil }) }

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
 
 const (
@@ -28,13 +28,13 @@ func addressProven(issuer string, claims Claims, sources ...Claims) *bool {
 				return new(false)
 			}
 			about := source.text("email")
-			says, assures = true, assures || about == "" || site.LowerASCII(about) == site.LowerASCII(email)
+			says, assures = true, assures || about == "" || weburl.LowerASCII(about) == weburl.LowerASCII(email)
 		}
 	}
 	switch {
 	case issuer == googleIssuer:
 		// A personal account keeps a company's address verified after its owner has left.
-		hosted := []string{"gmail.com", "googlemail.com", site.LowerASCII(claims.text("hd"))}
+		hosted := []string{"gmail.com", "googlemail.com", weburl.LowerASCII(claims.text("hd"))}
 		return new(assures && domainOf(email) != "" && slices.Contains(hosted, domainOf(email)))
 	case says || claims.text("tid") == personalTenant:
 		return new(assures)
@@ -45,7 +45,7 @@ func addressProven(issuer string, claims Claims, sources ...Claims) *bool {
 // domainOf is "" for a text that is no address.
 func domainOf(email string) string {
 	if at := strings.LastIndex(email, "@"); at > 0 {
-		return site.LowerASCII(email[at+1:])
+		return weburl.LowerASCII(email[at+1:])
 	}
 	return ""
 }

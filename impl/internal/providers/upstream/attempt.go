@@ -10,9 +10,9 @@ import (
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl/internal/events/event"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/site"
 	"github.com/postern-id/postern/impl/internal/platform/unfinished"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
+	"github.com/postern-id/postern/impl/internal/platform/visitor"
 )
 
 const (
@@ -94,7 +94,7 @@ func (s *Service) save(ctx context.Context, label vault.Label, secret string, a 
 		return err
 	}
 	_, err = s.DB.Exec(ctx, `INSERT INTO upstream_attempts (secret_hash, address, sealed, expires_at) VALUES ($1, $2, $3, $4)`,
-		s.Vault.Hash(label, secret), site.VisitorOf(ctx).Network(), s.Vault.Seal(attemptLabel, plain), a.Began.Add(attemptLifetime))
+		s.Vault.Hash(label, secret), visitor.Of(ctx).Network(), s.Vault.Seal(attemptLabel, plain), a.Began.Add(attemptLifetime))
 	return err
 }
 
@@ -109,7 +109,7 @@ func (s *Service) spend(ctx context.Context, label vault.Label, secret string) (
 // beginning a sign-in and having someone else finish it.
 func (s *Service) spendOwn(ctx context.Context, label vault.Label, secret string) (attempt, error) {
 	a, err := s.spend(ctx, label, secret)
-	if err == nil && !s.Vault.Matches(browserLabel, site.VisitorOf(ctx).Browser(), a.BrowserHash) {
+	if err == nil && !s.Vault.Matches(browserLabel, visitor.Of(ctx).Browser(), a.BrowserHash) {
 		err = s.Fail(ctx, "", fault.New(fault.Forbidden, "This sign-in was started in another browser, or cookies are blocked. Start it again in this one."))
 	}
 	return a, err
@@ -136,5 +136,5 @@ func (s *Service) take(ctx context.Context, into any, label vault.Label, query s
 }
 
 func (s *Service) browserHash(ctx context.Context) []byte {
-	return s.Vault.Hash(browserLabel, site.VisitorOf(ctx).Browser())
+	return s.Vault.Hash(browserLabel, visitor.Of(ctx).Browser())
 }

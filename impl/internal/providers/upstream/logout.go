@@ -11,8 +11,8 @@ import (
 
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/site"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
 
 const (
@@ -107,7 +107,7 @@ func (s *Service) endSessionURL(ctx context.Context, idToken, returnTo string) (
 	if err != nil || d.LogoutURL == "" {
 		return "", err
 	}
-	return site.WithQuery(d.LogoutURL, "client_id", p.OIDC.ClientID, "id_token_hint", idToken, "post_logout_redirect_uri", returnTo), nil
+	return weburl.WithQuery(d.LogoutURL, "client_id", p.OIDC.ClientID, "id_token_hint", idToken, "post_logout_redirect_uri", returnTo), nil
 }
 
 // SAMLLogout is a logout message that a provider has sent.

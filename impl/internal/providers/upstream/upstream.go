@@ -18,11 +18,11 @@ import (
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl/internal/events/event"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/live"
 	"github.com/postern-id/postern/impl/internal/platform/pki"
 	"github.com/postern-id/postern/impl/internal/platform/settings"
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/settings/reloadable"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
 
 // Protocol names one of the two providers.
@@ -62,8 +62,8 @@ type Service struct {
 	Vault     *vault.Vault
 	Events    *event.Log
 	Now       func() time.Time
-	Base      site.Base
-	Settings  *live.Settings
+	Base      weburl.Base
+	Settings  *reloadable.Settings
 	Authority *pki.Authority
 
 	providers atomic.Pointer[providers]

@@ -16,13 +16,13 @@ import (
 	"github.com/postern-id/postern/impl/internal/apps/hook"
 	"github.com/postern-id/postern/impl/internal/apps/issuer"
 	"github.com/postern-id/postern/impl/internal/events/event"
-	"github.com/postern-id/postern/impl/internal/events/tally"
+	"github.com/postern-id/postern/impl/internal/events/stats"
 	"github.com/postern-id/postern/impl/internal/people/account"
 	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/edge"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 	"github.com/postern-id/postern/impl/internal/web/page"
 )
 
@@ -34,7 +34,7 @@ var screenPage = page.Load(files, "templates/*.html")
 // Console serves the pages.
 type Console struct {
 	*page.Renderer
-	Base     site.Base
+	Base     weburl.Base
 	Now      func() time.Time
 	Accounts *account.Store
 	Sessions *session.Store
@@ -42,7 +42,7 @@ type Console struct {
 	Hooks    *hook.Store
 	Issuer   *issuer.Issuer
 	Events   *event.Store
-	Tally    *tally.Tally
+	Stats    *stats.Counters
 	// SendsMail is false while mail is only written to files.
 	SendsMail bool
 }
@@ -103,7 +103,7 @@ func (c *Console) forAdmins(next page.Handler) page.Handler {
 		case err != nil:
 			return err
 		case !caller.IsPerson():
-			return c.Redirect(w, site.WithQuery("/login", "referrer", c.Base.URL(r.URL.RequestURI())))
+			return c.Redirect(w, weburl.WithQuery("/login", "referrer", c.Base.URL(r.URL.RequestURI())))
 		case !caller.Admin:
 			return fault.New(fault.Forbidden, "The console is for members of the group %s.", account.Admins)
 		}
@@ -150,7 +150,7 @@ func (c *Console) serve(w http.ResponseWriter, r *http.Request, path string, ser
 	case done.next == "":
 		done.next = link(path, query.Get("id"))
 	}
-	return c.Redirect(w, site.WithQuery(done.next, "done", in.text("do")))
+	return c.Redirect(w, weburl.WithQuery(done.next, "done", in.text("do")))
 }
 
 // notices are chosen by a word in the address, so that no link can make the page say something else.
@@ -171,4 +171,4 @@ var notices = map[string]string{
 }
 
 // link is the address of a page. An id goes in the query, where a slash in it is safe from proxies.
-func link(path, id string) string { return site.WithQuery("/admin"+path, "id", id) }
+func link(path, id string) string { return weburl.WithQuery("/admin"+path, "id", id) }

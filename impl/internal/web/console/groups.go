@@ -5,14 +5,14 @@ import (
 	"net/url"
 
 	"github.com/postern-id/postern/impl/internal/people/account"
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
 
 func (c *Console) groups(ctx context.Context, query url.Values) (screen, error) {
 	names, err := c.Accounts.GroupPage(ctx, query.Get("after"), pageSize+1)
 	t := &table{Columns: []string{"Name"}, Empty: "There are no more."}
 	if len(names) > pageSize {
-		names, t.Next = names[:pageSize], site.WithQuery("/admin/groups", "after", names[pageSize-1])
+		names, t.Next = names[:pageSize], weburl.WithQuery("/admin/groups", "after", names[pageSize-1])
 	}
 	for _, name := range names {
 		t.add(cell{Text: name, Link: link("/group", name)})

@@ -9,7 +9,7 @@ import (
 
 	"github.com/postern-id/postern/impl/internal/people/account"
 	"github.com/postern-id/postern/impl/internal/people/password"
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
 
 var newPassword = field{Name: "password", Label: "Password", Type: masked, Hint: "Leave it empty, and Postern makes one up."}
@@ -31,7 +31,7 @@ func (c *Console) identities(ctx context.Context, query url.Values) (s screen, e
 	}
 	list := panel{Table: identityTable(found)}
 	if len(found) > pageSize && s.Search.Value == "" {
-		list.Table.Next = site.WithQuery("/admin/identities", "after", found[pageSize-1].ID)
+		list.Table.Next = weburl.WithQuery("/admin/identities", "after", found[pageSize-1].ID)
 	} else if len(found) > pageSize {
 		list.Text = "There are more than these. Type more to narrow the search."
 	}

@@ -10,7 +10,7 @@ import (
 
 	"github.com/dustin/go-humanize"
 
-	"github.com/postern-id/postern/impl/internal/events/tally"
+	"github.com/postern-id/postern/impl/internal/events/stats"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 )
 
@@ -25,7 +25,7 @@ var spans = []span{{"day", "24 hours", time.Hour, 24}, {"week", "7 days", 6 * ti
 
 func (c *Console) overview(ctx context.Context, query url.Values) (screen, error) {
 	chosen := spans[max(0, slices.IndexFunc(spans, func(s span) bool { return s.name == query.Get("span") }))]
-	history, err := c.Tally.History(ctx, chosen.step, chosen.periods)
+	history, err := c.Stats.History(ctx, chosen.step, chosen.periods)
 	if err != nil {
 		return screen{}, err
 	}
@@ -102,7 +102,7 @@ type bar struct {
 	Label     string
 }
 
-func newChart(title string, tone tone, history tally.History, counts []int64) chart {
+func newChart(title string, tone tone, history stats.History, counts []int64) chart {
 	const layout = "2 Jan, 15:04 UTC"
 	peak := slices.Max(counts)
 	c := chart{Title: title, Tone: tone, Width: 10 * len(counts), Peak: humanize.Comma(peak), From: history.Start.Format(layout)}

@@ -5,7 +5,7 @@ import (
 	"strconv"
 
 	"github.com/postern-id/postern/db"
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
 
 // pageSize is the number of rows in a list.
@@ -121,5 +121,5 @@ func nextPage(path string, query url.Values, more bool) string {
 	if !more {
 		return ""
 	}
-	return site.WithQuery(link(path, query.Get("id")), "q", query.Get("q"), "page", strconv.Itoa(pageOf(query)+1))
+	return weburl.WithQuery(link(path, query.Get("id")), "q", query.Get("q"), "page", strconv.Itoa(pageOf(query)+1))
 }

@@ -15,8 +15,9 @@ import (
 
 	"github.com/postern-id/postern/impl/internal/platform/edge"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/site"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
+	"github.com/postern-id/postern/impl/internal/platform/visitor"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
 
 //go:embed templates assets
@@ -53,7 +54,7 @@ func (t Template) Allowing(directives string) Template {
 
 // Renderer writes pages.
 type Renderer struct {
-	base    site.Base
+	base    weburl.Base
 	vault   *vault.Vault
 	origins *http.CrossOriginProtection
 	problem Template
@@ -62,7 +63,7 @@ type Renderer struct {
 }
 
 // NewRenderer returns a Renderer.
-func NewRenderer(base site.Base, v *vault.Vault) (*Renderer, error) {
+func NewRenderer(base weburl.Base, v *vault.Vault) (*Renderer, error) {
 	style, err := files.ReadFile("assets/postern.css")
 	if err != nil {
 		return nil, err
@@ -106,7 +107,7 @@ func (v View) CSRF() string { return v.csrf() }
 func (p *Renderer) Show(w http.ResponseWriter, r *http.Request, status int, t Template, data any) error {
 	var body bytes.Buffer
 	view := View{Root: p.base.Prefix(), Version: p.version, Data: data, csrf: func() string {
-		return base64.RawURLEncoding.EncodeToString(p.vault.Hash(csrfLabel, site.VisitorOf(r.Context()).Browser()))
+		return base64.RawURLEncoding.EncodeToString(p.vault.Hash(csrfLabel, visitor.Of(r.Context()).Browser()))
 	}}
 	if err := t.parsed().Execute(&body, view); err != nil {
 		return err
@@ -161,7 +162,7 @@ func (p *Renderer) Handle(handler Handler) http.Handler {
 
 func (p *Renderer) checkForm(r *http.Request) error {
 	token, _ := base64.RawURLEncoding.DecodeString(r.PostForm.Get(csrfField))
-	if p.origins.Check(r) != nil || !p.vault.Matches(csrfLabel, site.VisitorOf(r.Context()).Browser(), token) {
+	if p.origins.Check(r) != nil || !p.vault.Matches(csrfLabel, visitor.Of(r.Context()).Browser(), token) {
 		return fault.New(fault.Forbidden, "This form came from another site or is out of date, or cookies are blocked. Go back, reload the page and try again.")
 	}
 	return nil

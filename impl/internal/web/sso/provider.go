@@ -4,7 +4,7 @@ import (
 	"net/http"
 
 	"github.com/postern-id/postern/impl/internal/apps/broker"
-	"github.com/postern-id/postern/impl/internal/platform/site"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 	"github.com/postern-id/postern/impl/internal/providers/upstream"
 )
 
@@ -14,7 +14,7 @@ const finishSAMLPath = "/saml/finish"
 func (p *Pages) receiveOIDC(w http.ResponseWriter, r *http.Request) error {
 	location := upstream.OIDCCallbackPath
 	for _, name := range []string{"state", "code", "iss", "error", "error_description"} {
-		location = site.WithQuery(location, name, r.Form.Get(name))
+		location = weburl.WithQuery(location, name, r.Form.Get(name))
 	}
 	return p.Redirect(w, location)
 }
@@ -29,7 +29,7 @@ func (p *Pages) finishOIDC(w http.ResponseWriter, r *http.Request) error {
 
 func (p *Pages) receiveSAML(w http.ResponseWriter, r *http.Request) error {
 	ticket, err := p.Upstream.ReceiveSAML(r.Context(), r.PostForm)
-	return p.follow(w, site.WithQuery(finishSAMLPath, "ticket", ticket), err)
+	return p.follow(w, weburl.WithQuery(finishSAMLPath, "ticket", ticket), err)
 }
 
 func (p *Pages) finishSAML(w http.ResponseWriter, r *http.Request) error {

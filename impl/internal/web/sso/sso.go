@@ -10,7 +10,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/edge"
 	"github.com/postern-id/postern/impl/internal/providers/upstream"
-	"github.com/postern-id/postern/impl/internal/signin/login"
+	"github.com/postern-id/postern/impl/internal/signin"
 	"github.com/postern-id/postern/impl/internal/web/page"
 )
 
@@ -27,7 +27,7 @@ type Pages struct {
 	*page.Renderer
 	Accounts *account.Store
 	Sessions *session.Store
-	Logins   *login.Service
+	Logins   *signin.Service
 	Broker   *broker.Service
 	Upstream *upstream.Service
 }

@@ -1,0 +1,120 @@
+package reloadable
+
+import (
+	"context"
+	"crypto/tls"
+	"errors"
+	"maps"
+	"path/filepath"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/platform/fault"
+	"github.com/postern-id/postern/impl/internal/platform/settings"
+)
+
+// filesFolder is the only place that an update may point a setting at.
+const filesFolder = "certs"
+
+var (
+	validName = regexp.MustCompile(`^[A-Za-z_][\w.-]{0,254}$`)
+	// hidden matches the settings that are neither shown nor changed.
+	hidden = regexp.MustCompile(`^(ADMIN_|POSTERN_|PFX_FILE$|KEY_PASSPHRASE)|(^|_)KEY(_FILE)?$`)
+	// locked matches those that decide whether a client certificate is checked at all.
+	locked = regexp.MustCompile(`^(TRUST_PROXY|CLIENT_CERT_HEADER|ASSUME_CLIENT_AUTHORIZED)$`)
+)
+
+// Shown returns the settings that have a value and that an administrator may
+// see. Of the environment that is only what Postern reads.
+func (s *Settings) Shown() settings.Values {
+	source, known := s.Current().Source, settings.Names()
+	shown := maps.Clone(source.Values)
+	maps.DeleteFunc(shown, func(name, value string) bool {
+		return value == "" || hidden.MatchString(name) || source.Environment[name] != "" && !slices.Contains(known, name)
+	})
+	return shown
+}
+
+// Update makes all of the changes or none, and returns the names of those that
+// wait for a restart. An empty value removes a setting. Hidden settings are
+// passed over, and so is a value that is sent back as it was shown. It can fail with Invalid.
+func (s *Settings) Update(ctx context.Context, sent settings.Values) (afterRestart []string, err error) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	// What is saved may be newer than what is in force. If it is wrong, this update may be the repair.
+	if err := s.reload(ctx); err != nil && isOutage(ctx, err) {
+		return nil, err
+	}
+	source, shown := s.Current().Source, s.Shown()
+
+	changes := settings.Values{}
+	var problems fault.Problems
+	for _, name := range slices.Sorted(maps.Keys(sent)) {
+		value, fixed := sent[name], source.Environment[name] != ""
+		if hidden.MatchString(name) || value == shown[name] && (value != "" || !fixed) {
+			continue
+		}
+		changes[name] = value
+		problems.Check(name, checkChange(name, value, fixed))
+		if settings.NeedsRestart(name) {
+			afterRestart = append(afterRestart, name)
+		}
+	}
+	if err := problems.Err(); err != nil || len(changes) == 0 {
+		return nil, err
+	}
+
+	var next *settings.Settings
+	if err := s.store.write(ctx, changes, func(values settings.Values) (err error) {
+		next, err = parse(source, values)
+		return err
+	}); err != nil {
+		return nil, err
+	}
+	s.seen = next.Source.Values
+	s.current.Store(next)
+	s.log.InfoContext(ctx, "settings changed", "names", slices.Sorted(maps.Keys(changes)))
+	return afterRestart, nil
+}
+
+func checkChange(name, value string, fixed bool) error {
+	switch {
+	case !validName.MatchString(name):
+		return errors.New("is not a setting's name: use up to 255 letters, digits and underscores")
+	case !db.Storable(value):
+		return errors.New("must be UTF-8 text with no NUL character")
+	case locked.MatchString(name):
+		return errors.New("can be changed only on the server")
+	case value != "" && settings.IsUnreadGuard(name):
+		return errors.New("is not read: use the single OIDC_* and SAML_* settings, and write names in capitals")
+	case fixed:
+		return errors.New("is fixed by the server's environment")
+	case value != "" && (strings.HasSuffix(name, "_FILE") || strings.HasSuffix(name, "_PATH")) && !inFilesFolder(value):
+		return errors.New("must be a place inside " + filesFolder + "/")
+	}
+	return nil
+}
+
+func inFilesFolder(path string) bool {
+	folder, _ := filepath.Abs(filesFolder)
+	absolute, _ := filepath.Abs(path)
+	inside, err := filepath.Rel(folder, absolute)
+	// After a link, ".." leads somewhere else than it seems to.
+	return err == nil && filepath.IsLocal(inside) && !strings.Contains(path, "..")
+}
+
+// parse refuses whatever would stop the next start.
+func parse(source settings.Source, values settings.Values) (*settings.Settings, error) {
+	next, err := source.Over(values)
+	if err != nil {
+		return nil, fault.New(fault.Invalid, "%s", strings.ReplaceAll(err.Error(), "\n", "; "))
+	}
+	if next.CertFile != "" {
+		if _, err := tls.LoadX509KeyPair(next.CertFile, next.KeyFile); err != nil {
+			return nil, fault.Field("CERT_FILE", "must be a readable certificate for the key in KEY_FILE")
+		}
+	}
+	return next, nil
+}
