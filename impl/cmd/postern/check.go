@@ -128,7 +128,7 @@ func checkCertificates(ctx context.Context, c *wiring.Installation) (findings []
 }
 
 func checkMail(ctx context.Context, c *wiring.Installation) finding {
-	server := c.Mailed.Outbox.Server
+	server := c.Outbox.Server
 	if server == nil {
 		return finding{"mail", warned, "It is written to files, so codes reach nobody.", "Set POSTERN_SMTP_URL and POSTERN_MAIL_FROM."}
 	}

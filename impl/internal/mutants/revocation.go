@@ -16,8 +16,8 @@ func revocationMutants() []Mutant {
 		},
 		{
 			Name: "ending access withdraws the broker's answers",
-			Old:  "append(c.Accounts.Revokers, broker.Withdraw)",
-			New:  "append(c.Accounts.Revokers, c.Mailed.Forget)",
+			Old:  "c.onEndOfAccess(broker.Withdraw)",
+			New:  "c.onEndOfAccess()",
 			Test: "TestAResetWithdrawsAProfileThatNoProgramHasCollected/sqlite",
 		},
 		{
@@ -28,20 +28,20 @@ func revocationMutants() []Mutant {
 		},
 		{
 			Name: "ending access ends grants",
-			Old:  "[]account.Revoker{issuer.RevokeAll, challenge.Revoke, c.Mailed.Forget}",
-			New:  "[]account.Revoker{challenge.Revoke, c.Mailed.Forget}",
+			Old:  "c.onEndOfAccess(issuer.RevokeAll)",
+			New:  "c.onEndOfAccess()",
 			Test: "TestEveryChangeOfAPasswordEndsAllThatWasGiven/sqlite",
 		},
 		{
 			Name: "ending access forgets mailed codes",
-			Old:  "[]account.Revoker{issuer.RevokeAll, challenge.Revoke, c.Mailed.Forget}",
-			New:  "[]account.Revoker{issuer.RevokeAll, challenge.Revoke}",
+			Old:  "c.onEndOfAccess(challenge.Revoke, c.Mailed.Forget)",
+			New:  "c.onEndOfAccess(challenge.Revoke)",
 			Test: "TestEveryChangeOfAPasswordEndsAllThatWasGiven/sqlite",
 		},
 		{
 			Name: "ending access drops open challenges",
-			Old:  "[]account.Revoker{issuer.RevokeAll, challenge.Revoke, c.Mailed.Forget}",
-			New:  "[]account.Revoker{issuer.RevokeAll, c.Mailed.Forget}",
+			Old:  "c.onEndOfAccess(challenge.Revoke, c.Mailed.Forget)",
+			New:  "c.onEndOfAccess(c.Mailed.Forget)",
 			Test: "TestEveryChangeOfAPasswordEndsAllThatWasGiven/sqlite",
 		},
 		{

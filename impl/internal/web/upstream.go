@@ -6,8 +6,8 @@ import (
 	"github.com/postern-id/postern/impl/internal/providers/upstream"
 )
 
-// ChooseProvider takes a provider's button on the sign-in page.
-func (p *Pages) ChooseProvider(w http.ResponseWriter, r *http.Request) error {
+// chooseProvider takes a provider's button on the sign-in page.
+func (p *Pages) chooseProvider(w http.ResponseWriter, r *http.Request) error {
 	pending, err := p.loginOf(r)
 	if err != nil {
 		return err

@@ -46,6 +46,7 @@ func (p *Pages) Mount(mux *http.ServeMux) {
 		"GET /{$}":                 func(w http.ResponseWriter, _ *http.Request) error { return p.Redirect(w, "/account") },
 		"GET /login":               p.ShowLogin,
 		"POST /login":              p.submitLogin,
+		"POST /login/upstream":     p.chooseProvider,
 		"GET /verify":              p.showSecondStep,
 		"POST /verify":             p.submitSecondStep,
 		"GET " + signin.FinishPath: p.finishLogin,

@@ -24,11 +24,13 @@ import (
 	"github.com/postern-id/postern/impl/internal/people/challenge"
 	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/jobs"
+	"github.com/postern-id/postern/impl/internal/platform/mail"
 	"github.com/postern-id/postern/impl/internal/platform/pki"
 	"github.com/postern-id/postern/impl/internal/platform/settings"
 	"github.com/postern-id/postern/impl/internal/platform/settings/reloadable"
 	"github.com/postern-id/postern/impl/internal/platform/textfile"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
+	"github.com/postern-id/postern/impl/internal/providers/hydra"
 	"github.com/postern-id/postern/impl/internal/providers/upstream"
 	"github.com/postern-id/postern/impl/internal/signin"
 )
@@ -50,26 +52,32 @@ type Options struct {
 // Installation is an open installation.
 type Installation struct {
 	Options
-	Settings *settings.Settings
+	// Settings are as they were at the start, and Reloadable has them as they are now.
+	Settings   *settings.Settings
+	Reloadable *reloadable.Settings
 
 	DB        *db.DB
 	Vault     *vault.Vault
 	Authority *pki.Authority
-	Keys      *signing.Keys
 	Jobs      *jobs.Queue
-	Stats     *stats.Counters
-	Events    *event.Store
-	Accounts  *account.Store
-	Sessions  *session.Store
-	Mailed    *challenge.Mailed
-	Logins    *signin.Service
-	Clients   *client.Store
-	Hooks     *hook.Store
-	Issuer    *issuer.Issuer
+	Outbox    *mail.Outbox
 
-	// Reloadable has the settings as they are now, and Settings as they were at the start.
-	Reloadable  *reloadable.Settings
-	Upstream    *upstream.Service
+	Stats  *stats.Counters
+	Events *event.Store
+
+	Accounts *account.Store
+	Sessions *session.Store
+	Mailed   *challenge.Mailed
+
+	Upstream *upstream.Service
+	// Hydra is nil unless Postern also answers an Ory Hydra.
+	Hydra  *hydra.Admin
+	Logins *signin.Service
+
+	Keys        *signing.Keys
+	Clients     *client.Store
+	Hooks       *hook.Store
+	Issuer      *issuer.Issuer
 	Broker      *broker.Service
 	BrokerAdmin *broker.Admin
 	ClientCerts *broker.Certificates
@@ -97,7 +105,7 @@ func Open(ctx context.Context, s *settings.Settings, options Options) (c *Instal
 	if err := c.openKeys(ctx); err != nil {
 		return nil, errors.Join(err, c.Close())
 	}
-	if err := c.wire(); err != nil {
+	if err := c.wire(ctx); err != nil {
 		return nil, errors.Join(err, c.Close())
 	}
 	return c, nil
@@ -125,16 +133,26 @@ func (c *Installation) openKeys(ctx context.Context) error {
 		return err
 	}
 	c.Settings = c.Reloadable.Current()
-	if c.Authority, err = pki.Open(ctx, c.Vault, c.Now); err != nil {
+	c.Authority, err = pki.Open(ctx, c.Vault, c.Now)
+	return err
+}
+
+// wire builds the wings from the bottom up.
+func (c *Installation) wire(ctx context.Context) (err error) {
+	c.Jobs.Sweep(c.DB, c.Now)
+	c.wireEvents()
+	if err := c.wirePeople(); err != nil {
 		return err
 	}
-	c.Stats = &stats.Counters{DB: c.DB, Now: c.Now}
-	c.Events = &event.Store{
-		Log:      &event.Log{DB: c.DB, Vault: c.Vault, Jobs: c.Jobs, Stats: c.Stats, Now: c.Now, Retention: c.Settings.EventRetention},
-		Outbound: c.Settings.OutboundAllow,
+	c.wireProviders()
+	c.wireSignIn()
+	c.Keys, err = signing.Open(ctx, c.DB, c.Vault, c.eventLog(), c.Now, c.Settings.SigningAlgorithm, c.KeepSigningKey)
+	if err != nil {
+		return err
 	}
-	c.Keys, err = signing.Open(ctx, c.DB, c.Vault, c.Events.Log, c.Now, c.Settings.SigningAlgorithm, c.KeepSigningKey)
-	return err
+	c.wireIssuer()
+	c.wireBroker()
+	return nil
 }
 
 // secretKey returns the setting, or else the key in the data folder, which only a new database gets made.

@@ -41,8 +41,7 @@ var (
 // trying a code can both fail with Throttled.
 type Mailed struct {
 	*Store
-	Outbox *mail.Outbox
-	Base   weburl.Base
+	Base weburl.Base
 	// RecoverURL and DeleteURL are the pages where those codes are entered.
 	RecoverURL, DeleteURL string
 }
@@ -113,7 +112,7 @@ func (m *Mailed) send(ctx context.Context, t ticket, page string) error {
 		if t.address == "" {
 			return nil
 		}
-		return m.Outbox.Send(ctx, tx, message)
+		return m.Accounts.Outbox.Send(ctx, tx, message)
 	})
 }
 
