@@ -13,7 +13,7 @@ VERSION ?= $(patsubst v%,%,$(shell git describe --tags --match 'v[0-9]*' 2>/dev/
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 # The race detector gets the conformance suite and the packages with goroutines of their own. It slows SQLite
 # until busy writers time out, so tests of both databases run on PostgreSQL. RACE=./... gives it everything.
-RACE ?= -skip /sqlite ./impl ./db ./mockwebhook ./impl/internal/events/event ./impl/internal/apps/broker
+RACE ?= -skip /sqlite ./impl ./db ./mockwebhook ./impl/internal/events/webhook ./impl/internal/apps/broker
 HYDRA := bin/tools/hydra
 # Hydra reports its use whatever it is told, so it runs where there is only loopback.
 OFFLINE := unshare $(if $(filter 0,$(shell id -u)),,--map-current-user --keep-caps) --net sh -c 'ip link set lo up && exec "$$@"' offline

@@ -16,6 +16,9 @@ func NewKey() string { return uuid.Must(uuid.NewV7()).String() }
 // Time is a column of microseconds since 1970. The zero time is NULL.
 type Time struct{ time.Time }
 
+// Stamp is a time as the database will give it back.
+func Stamp(t time.Time) Time { return Time{t.UTC().Truncate(time.Microsecond)} }
+
 // Scan implements sql.Scanner.
 func (t *Time) Scan(src any) error {
 	var micros sql.NullInt64

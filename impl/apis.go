@@ -23,7 +23,7 @@ func (s *Server) apis(pages *web.Pages, byAuthorization contract.Authenticator) 
 			Keys:    c.Keys,
 			Issuer:  c.Issuer,
 		}).API(byAuthorization),
-		(&notification.Server{Events: c.Events}).API(byAuthorization),
+		(&notification.Server{Events: c.Events, Webhooks: c.Webhooks}).API(byAuthorization),
 		(&identity.Server{
 			Accounts:   c.Accounts,
 			Challenges: c.Mailed.Store,

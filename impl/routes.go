@@ -54,6 +54,7 @@ func (s *Server) mountConsole(mux *http.ServeMux, renderer *page.Renderer) {
 		Hooks:     c.Hooks,
 		Issuer:    c.Issuer,
 		Events:    c.Events,
+		Webhooks:  c.Webhooks,
 		Stats:     c.Stats,
 		SendsMail: c.Settings.SMTPURL != nil,
 	}).Mount(mux)
@@ -62,11 +63,11 @@ func (s *Server) mountConsole(mux *http.ServeMux, renderer *page.Renderer) {
 func (s *Server) metrics() *metrics.Metrics {
 	c := s.installation
 	measured := metrics.New(metrics.Sources{
-		DB:     c.DB,
-		Now:    c.Now,
-		Stats:  c.Stats,
-		Events: c.Events.Log,
-		Broker: c.Broker,
+		DB:       c.DB,
+		Now:      c.Now,
+		Stats:    c.Stats,
+		Webhooks: c.Webhooks,
+		Broker:   c.Broker,
 	})
 	c.Issuer.Hooks.OnCall = measured.HookCalled
 	return measured

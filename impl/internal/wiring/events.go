@@ -3,23 +3,30 @@ package wiring
 import (
 	"github.com/postern-id/postern/impl/internal/events/event"
 	"github.com/postern-id/postern/impl/internal/events/stats"
+	"github.com/postern-id/postern/impl/internal/events/webhook"
 )
 
 func (c *Installation) wireEvents() {
 	c.Stats = &stats.Counters{DB: c.DB, Now: c.Now}
-	c.Events = &event.Store{
-		Log: &event.Log{
-			DB:        c.DB,
-			Vault:     c.Vault,
-			Jobs:      c.Jobs,
-			Stats:     c.Stats,
-			Now:       c.Now,
-			Retention: c.Settings.EventRetention,
-		},
+	c.Events = &event.Log{
+		DB:        c.DB,
+		Vault:     c.Vault,
+		Stats:     c.Stats,
+		Now:       c.Now,
+		Retention: c.Settings.EventRetention,
+	}
+	c.Webhooks = &webhook.Store{
+		DB:       c.DB,
+		Vault:    c.Vault,
+		Events:   c.Events,
+		Jobs:     c.Jobs,
+		Stats:    c.Stats,
+		Now:      c.Now,
 		Outbound: c.Settings.OutboundAllow,
 	}
-	c.Events.Deliver(c.Log)
+	c.Events.Queue = c.Webhooks.Queue
+	c.Webhooks.Deliver(c.Log)
 }
 
-// EventLog is what every change records its event in.
-func (c *Installation) eventLog() *event.Log { return c.Events.Log }
+// eventLog is what every change records its event in.
+func (c *Installation) eventLog() *event.Log { return c.Events }

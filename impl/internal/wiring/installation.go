@@ -20,6 +20,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/apps/signing"
 	"github.com/postern-id/postern/impl/internal/events/event"
 	"github.com/postern-id/postern/impl/internal/events/stats"
+	"github.com/postern-id/postern/impl/internal/events/webhook"
 	"github.com/postern-id/postern/impl/internal/people/account"
 	"github.com/postern-id/postern/impl/internal/people/challenge"
 	"github.com/postern-id/postern/impl/internal/people/session"
@@ -62,8 +63,9 @@ type Installation struct {
 	Jobs      *jobs.Queue
 	Outbox    *mail.Outbox
 
-	Stats  *stats.Counters
-	Events *event.Store
+	Stats    *stats.Counters
+	Events   *event.Log
+	Webhooks *webhook.Store
 
 	Accounts *account.Store
 	Sessions *session.Store

@@ -17,8 +17,8 @@ import (
 	"github.com/postern-id/postern/impl/internal/api/contract"
 	"github.com/postern-id/postern/impl/internal/apps/broker"
 	"github.com/postern-id/postern/impl/internal/apps/hook"
-	"github.com/postern-id/postern/impl/internal/events/event"
 	"github.com/postern-id/postern/impl/internal/events/stats"
+	"github.com/postern-id/postern/impl/internal/events/webhook"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/edge"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
@@ -30,11 +30,11 @@ var buckets = []float64{.001, .005, .025, .1, .25, 1, 5, 30}
 
 // Sources are what is read at each scrape.
 type Sources struct {
-	DB     *db.DB
-	Now    func() time.Time
-	Stats  *stats.Counters
-	Events *event.Log
-	Broker *broker.Service
+	DB       *db.DB
+	Now      func() time.Time
+	Stats    *stats.Counters
+	Webhooks *webhook.Store
+	Broker   *broker.Service
 }
 
 // Metrics collects one replica's figures.

@@ -47,7 +47,7 @@ func (s *store) Collect(out chan<- prometheus.Metric) {
 		gauge(s.limit, stats.MaxOpenConnections, pool)
 		out <- prometheus.MustNewConstMetric(s.waited, prometheus.CounterValue, stats.WaitDuration.Seconds(), pool)
 	}
-	if backlog, err := s.Events.Backlog(context.Background()); err == nil {
+	if backlog, err := s.Webhooks.Backlog(context.Background()); err == nil {
 		overdue := 0
 		if !backlog.OldestDue.IsZero() {
 			overdue = max(0, int(s.Now().Sub(backlog.OldestDue.Time).Seconds()))

@@ -5,13 +5,13 @@ import (
 
 	gen "github.com/postern-id/postern/gen/notification"
 	"github.com/postern-id/postern/impl/internal/api/contract"
-	"github.com/postern-id/postern/impl/internal/events/event"
+	"github.com/postern-id/postern/impl/internal/events/webhook"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 )
 
 func (s *Server) CreateAuthorization(ctx context.Context, request gen.CreateAuthorizationRequestObject) (gen.CreateAuthorizationResponseObject, error) {
 	in := request.Body
-	a, err := s.Events.CreateAuthorization(ctx, changeAuthorization(gen.AuthorizationChange{
+	a, err := s.Webhooks.CreateAuthorization(ctx, changeAuthorization(gen.AuthorizationChange{
 		Namespaces: &in.Namespaces, Name: &in.Name, Description: in.Description, Type: &in.Type, Basic: in.Basic, HMAC: in.HMAC, APIKey: in.APIKey,
 	}, nil))
 	return gen.CreateAuthorization200JSONResponse(showAuthorization(a)), err
@@ -24,54 +24,54 @@ func (s *Server) ListAuthorizations(ctx context.Context, request gen.ListAuthori
 		return nil, fault.Field("namespaces", "is required")
 	}
 	query.Name, query.Type = either(in.Name, in.AltName), either(in.Type, in.AltType)
-	page, err := s.Events.ListAuthorizations(ctx, query)
+	page, err := s.Webhooks.ListAuthorizations(ctx, query)
 	return gen.ListAuthorizations200JSONResponse{Offset: query.Offset, PageSize: query.Count, Total: page.Total, List: contract.Each(page.Items, showAuthorization)}, err
 }
 
 func (s *Server) GetAuthorization(ctx context.Context, request gen.GetAuthorizationRequestObject) (gen.GetAuthorizationResponseObject, error) {
-	a, err := s.Events.Authorization(ctx, request.ID)
+	a, err := s.Webhooks.Authorization(ctx, request.ID)
 	return gen.GetAuthorization200JSONResponse(showAuthorization(a)), err
 }
 
 func (s *Server) UpdateAuthorization(ctx context.Context, request gen.UpdateAuthorizationRequestObject) (gen.UpdateAuthorizationResponseObject, error) {
-	a, err := s.Events.UpdateAuthorization(ctx, request.ID, changeAuthorization(*request.Body, request.Params.Version))
+	a, err := s.Webhooks.UpdateAuthorization(ctx, request.ID, changeAuthorization(*request.Body, request.Params.Version))
 	return gen.UpdateAuthorization200JSONResponse(showAuthorization(a)), err
 }
 
 func (s *Server) PatchAuthorization(ctx context.Context, request gen.PatchAuthorizationRequestObject) (gen.PatchAuthorizationResponseObject, error) {
-	a, err := s.Events.UpdateAuthorization(ctx, request.ID, changeAuthorization(*request.Body, request.Params.Version))
+	a, err := s.Webhooks.UpdateAuthorization(ctx, request.ID, changeAuthorization(*request.Body, request.Params.Version))
 	return gen.PatchAuthorization200JSONResponse(showAuthorization(a)), err
 }
 
 func (s *Server) DeleteAuthorization(ctx context.Context, request gen.DeleteAuthorizationRequestObject) (gen.DeleteAuthorizationResponseObject, error) {
-	return gen.DeleteAuthorization204Response{}, s.Events.DeleteAuthorization(ctx, request.ID)
+	return gen.DeleteAuthorization204Response{}, s.Webhooks.DeleteAuthorization(ctx, request.ID)
 }
 
 // block is what the three types' blocks have in common.
 type block struct {
-	typ    event.AuthorizationType
+	typ    webhook.AuthorizationType
 	label  *string
 	secret *gen.SecretName
 }
 
 func blocksOf(in gen.AuthorizationChange) (blocks []block) {
 	if in.Basic != nil {
-		blocks = append(blocks, block{event.Basic, in.Basic.Username, in.Basic.Password})
+		blocks = append(blocks, block{webhook.Basic, in.Basic.Username, in.Basic.Password})
 	}
 	if in.HMAC != nil {
-		blocks = append(blocks, block{event.HMAC, in.HMAC.APIKey, in.HMAC.SecretKey})
+		blocks = append(blocks, block{webhook.HMAC, in.HMAC.APIKey, in.HMAC.SecretKey})
 	}
 	if in.APIKey != nil {
-		blocks = append(blocks, block{event.APIKey, in.APIKey.Header, in.APIKey.Value})
+		blocks = append(blocks, block{webhook.APIKey, in.APIKey.Header, in.APIKey.Value})
 	}
 	return blocks
 }
 
-func changeAuthorization(in gen.AuthorizationChange, version *int) event.AuthorizationEdit {
-	return func(a *event.Authorization, problems *fault.Problems) {
+func changeAuthorization(in gen.AuthorizationChange, version *int) webhook.AuthorizationEdit {
+	return func(a *webhook.Authorization, problems *fault.Problems) {
 		changeObject(&a.Object, in.Namespaces, in.Name, in.Description, in.Version, version)
 		oldType := a.Type
-		if contract.Set(&a.Type, (*event.AuthorizationType)(in.Type)); a.Type != oldType {
+		if contract.Set(&a.Type, (*webhook.AuthorizationType)(in.Type)); a.Type != oldType {
 			a.Label, a.SecretName = "", ""
 		}
 		for _, sent := range blocksOf(in) {
@@ -90,17 +90,17 @@ func changeAuthorization(in gen.AuthorizationChange, version *int) event.Authori
 	}
 }
 
-func showAuthorization(a event.Authorization) gen.Authorization {
+func showAuthorization(a webhook.Authorization) gen.Authorization {
 	shown := gen.Authorization{
 		ID: a.Key, Namespaces: []string{a.Namespace}, CreatedAt: a.CreatedAt.Time, UpdatedAt: a.UpdatedAt.Time, Version: a.Version,
 		Name: a.Name, Description: a.Description, Type: gen.AuthorizationType(a.Type),
 	}
 	switch secret := (&gen.SecretName{Name: a.SecretName}); a.Type {
-	case event.Basic:
+	case webhook.Basic:
 		shown.Basic = &gen.BasicBlock{Username: &a.Label, Password: secret}
-	case event.HMAC:
+	case webhook.HMAC:
 		shown.HMAC = &gen.HMACBlock{APIKey: &a.Label, SecretKey: secret}
-	case event.APIKey:
+	case webhook.APIKey:
 		shown.APIKey = &gen.APIKeyBlock{Header: &a.Label, Value: secret}
 	}
 	return shown

@@ -10,13 +10,16 @@ import (
 	gen "github.com/postern-id/postern/gen/notification"
 	"github.com/postern-id/postern/impl/internal/api/contract"
 	"github.com/postern-id/postern/impl/internal/events/event"
+	"github.com/postern-id/postern/impl/internal/events/namespace"
+	"github.com/postern-id/postern/impl/internal/events/webhook"
 )
 
 const defaultCount = 10
 
 // Server translates between the generated types and the domain.
 type Server struct {
-	Events *event.Store
+	Events   *event.Log
+	Webhooks *webhook.Store
 }
 
 // API returns the contract, filled by the server.
@@ -28,8 +31,8 @@ func (s *Server) API(authenticate contract.Authenticator) *contract.API {
 }
 
 // newQuery starts a query from its paging and from each spelling of its namespaces.
-func newQuery(offset, count *int, spellings ...*[]string) event.Query {
-	query := event.Query{Offset: contract.Value(offset), Count: cmp.Or(contract.Value(count), defaultCount)}
+func newQuery(offset, count *int, spellings ...*[]string) namespace.Query {
+	query := namespace.Query{Offset: contract.Value(offset), Count: cmp.Or(contract.Value(count), defaultCount)}
 	for _, spelling := range spellings {
 		joined := strings.Join(contract.Value(spelling), ",")
 		query.Namespaces = append(query.Namespaces, strings.FieldsFunc(joined, func(r rune) bool { return r == ',' || r == ' ' })...)
@@ -42,7 +45,7 @@ func either(plain, underscored *string) string {
 }
 
 // changeObject applies the fields that all objects have.
-func changeObject(o *event.Object, namespaces *[]string, name, description *string, versions ...*int) {
+func changeObject(o *webhook.Object, namespaces *[]string, name, description *string, versions ...*int) {
 	if namespaces != nil {
 		o.Namespace = (*namespaces)[0]
 	}

@@ -9,6 +9,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/events/namespace"
 )
 
 // strand is events that an index has in the order of time. None has that for a
@@ -26,15 +27,15 @@ var errTooManyStrands = errors.New("too many strands to merge")
 
 // List returns a page of events, newest first. The query's Type may end in *.
 // It can fail with Forbidden.
-func (l *Log) List(ctx context.Context, query Query) (p Page[Event], err error) {
+func (l *Log) List(ctx context.Context, query namespace.Query) (p namespace.Page[Event], err error) {
 	strands, err := l.strands(ctx, query)
 	if errors.Is(err, errTooManyStrands) {
-		return list[Event](ctx, l.DB, query, eventColumns, "events", "key DESC")
+		return namespace.List[Event](ctx, l.DB, query, eventColumns, "events", "key DESC")
 	}
 	if err != nil || len(strands) == 0 {
 		return p, err
 	}
-	keys, args := newestOf(strands, query.Offset+countAhead)
+	keys, args := newestOf(strands, query.Offset+namespace.CountAhead)
 	if err := l.DB.Get(ctx, &p.Total, `SELECT COUNT(*) FROM (`+keys+` LIMIT $1) counted`, args...); err != nil {
 		return p, err
 	}
@@ -66,8 +67,8 @@ func (s strand) condition(args *db.Args) string {
 }
 
 // strands returns those that a query asks for and the caller may read.
-func (l *Log) strands(ctx context.Context, query Query) (strands []strand, err error) {
-	namespaces, all, err := readable(ctx, query.Namespaces)
+func (l *Log) strands(ctx context.Context, query namespace.Query) (strands []strand, err error) {
+	namespaces, all, err := namespace.Readable(ctx, query.Namespaces)
 	prefix, open := strings.CutSuffix(query.Type, "*")
 	switch {
 	case all && prefix == "":
@@ -78,15 +79,15 @@ func (l *Log) strands(ctx context.Context, query Query) (strands []strand, err e
 	if err != nil {
 		return nil, err
 	}
-	for _, namespace := range slices.Compact(slices.Sorted(slices.Values(namespaces))) {
+	for _, space := range slices.Compact(slices.Sorted(slices.Values(namespaces))) {
 		types := []string{prefix}
 		if open && prefix != "" {
-			if types, err = l.distinct(ctx, strand{namespace: namespace}, "type", prefix); err != nil {
+			if types, err = l.distinct(ctx, strand{namespace: space}, "type", prefix); err != nil {
 				return nil, err
 			}
 		}
 		for _, typ := range types {
-			strands = append(strands, strand{namespace: namespace, typ: typ})
+			strands = append(strands, strand{namespace: space, typ: typ})
 		}
 		if len(strands) > maxStrands {
 			return nil, errTooManyStrands

@@ -14,6 +14,8 @@ import (
 	"github.com/postern-id/postern/impl/internal/servertest"
 )
 
+func TestMain(m *testing.M) { servertest.Main(m) }
+
 type published struct{ id, namespace, typ string }
 
 func (e published) matches(namespaces, typ string) bool {

@@ -1,10 +1,7 @@
-// Package event records what happens, and delivers it to the webhooks that subscribe.
+// Package event is the log of what happens: Postern's own changes, and what applications publish.
 //
-// An event, a delivery row for each subscription and a job to send them commit
-// with the change that caused them. The job only names a subscription: a sender
-// leases a bounded batch of that subscription's due rows. A queue with one job
-// for each delivery would be simpler, but one slow receiver's backlog would
-// then stand before everyone else's events.
+// An event commits with the change that caused it, and so do its deliveries,
+// which package webhook queues through Log.Queue.
 package event
 
 import (
@@ -13,16 +10,14 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
-	"path"
-	"slices"
 	"strings"
 	"time"
 
 	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/events/namespace"
 	"github.com/postern-id/postern/impl/internal/events/stats"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/jobs"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
 	"github.com/postern-id/postern/impl/internal/platform/visitor"
 )
@@ -50,11 +45,12 @@ const eventColumns = `key, namespace, type, data, created_at`
 type Log struct {
 	DB    *db.DB
 	Vault *vault.Vault
-	Jobs  *jobs.Queue
 	Stats *stats.Counters
 	Now   func() time.Time
 	// Retention is how long an event is kept, with its deliveries.
 	Retention time.Duration
+	// Queue is given new events of one namespace and type, in their transaction, to queue their deliveries.
+	Queue func(ctx context.Context, tx *db.Tx, events ...Event) error
 }
 
 // Record writes one of Postern's own events in the transaction of its change.
@@ -76,7 +72,7 @@ func (l *Log) Record(ctx context.Context, tx *db.Tx, typ Type, facts ...Facts) e
 	if err := l.insert(ctx, tx, nil, events...); err != nil {
 		return err
 	}
-	return l.fanOut(ctx, tx, events...)
+	return l.Queue(ctx, tx, events...)
 }
 
 // Draft is an application's event.
@@ -90,7 +86,7 @@ type Draft struct {
 
 // Publish stores an application's event. It can fail with Invalid, Forbidden, TooLarge or Conflict.
 func (l *Log) Publish(ctx context.Context, draft Draft) (Event, error) {
-	if err := mayCreate(ctx, draft.Namespace); err != nil {
+	if err := namespace.MayCreate(ctx, draft.Namespace); err != nil {
 		return Event{}, err
 	}
 	if draft.Namespace == Own {
@@ -116,7 +112,7 @@ func (l *Log) Publish(ctx context.Context, draft Draft) (Event, error) {
 		if err := l.insert(ctx, tx, idempotency, event); err != nil {
 			return err
 		}
-		return l.fanOut(ctx, tx, event)
+		return l.Queue(ctx, tx, event)
 	})
 	if !errors.Is(err, db.ErrDuplicate) {
 		return event, err
@@ -129,13 +125,14 @@ func (l *Log) Publish(ctx context.Context, draft Draft) (Event, error) {
 	return first, err
 }
 
-func (l *Log) newEvent(namespace string, typ Type, data []byte) Event {
-	return Event{Key: db.NewKey(), Namespace: namespace, Type: typ, Data: string(data), CreatedAt: stamp(l.Now)}
+// Append stores an event and queues it for nobody. The caller checks permission, and chooses who gets it.
+func (l *Log) Append(ctx context.Context, tx *db.Tx, space string, typ Type, data []byte) (Event, error) {
+	event := l.newEvent(space, typ, data)
+	return event, l.insert(ctx, tx, nil, event)
 }
 
-// stamp is the time as the database will give it back.
-func stamp(now func() time.Time) db.Time {
-	return db.Time{Time: now().UTC().Truncate(time.Microsecond)}
+func (l *Log) newEvent(space string, typ Type, data []byte) Event {
+	return Event{Key: db.NewKey(), Namespace: space, Type: typ, Data: string(data), CreatedAt: db.Stamp(l.Now())}
 }
 
 func (l *Log) insert(ctx context.Context, tx *db.Tx, idempotency []byte, events ...Event) error {
@@ -146,45 +143,12 @@ func (l *Log) insert(ctx context.Context, tx *db.Tx, idempotency []byte, events 
 	return tx.InsertRows(ctx, `INSERT INTO events (`+eventColumns+`, idempotency_hash, expires_at)`, rows)
 }
 
-// fanOut queues events of one namespace and type for each subscription that wants them.
-func (l *Log) fanOut(ctx context.Context, tx *db.Tx, events ...Event) error {
-	if len(events) == 0 {
-		return nil
+// count tallies the sign-ins among Postern's own events, once they have committed.
+func (l *Log) count(tx *db.Tx, typ Type) {
+	switch typ {
+	case LoginSucceeded:
+		tx.AfterCommit(func() { l.Stats.SignIns.Add(1) })
+	case LoginFailed:
+		tx.AfterCommit(func() { l.Stats.FailedSignIns.Add(1) })
 	}
-	var subscriptions []Subscription
-	if err := tx.Select(ctx, &subscriptions, `SELECT key, patterns, status FROM subscriptions WHERE namespace = $1`+tx.KeepRows(), events[0].Namespace); err != nil {
-		return err
-	}
-	for _, subscription := range subscriptions {
-		if slices.ContainsFunc(subscription.Patterns, events[0].Type.matches) {
-			if err := l.queue(ctx, tx, subscription, events...); err != nil {
-				return err
-			}
-		}
-	}
-	return nil
-}
-
-func (t Type) matches(pattern string) bool {
-	matched, _ := path.Match(pattern, string(t))
-	return matched
-}
-
-func (l *Log) queue(ctx context.Context, tx *db.Tx, subscription Subscription, events ...Event) error {
-	rows := make([][]any, len(events))
-	for i, e := range events {
-		rows[i] = []any{subscription.Key, e.Key, 0, 0, e.CreatedAt}
-	}
-	if err := tx.InsertRows(ctx, `INSERT INTO deliveries (subscription_key, event_key, attempts, failures, due_at)`, rows); err != nil {
-		return err
-	}
-	return l.wake(ctx, tx, subscription, time.Time{})
-}
-
-// wake has a sender look at a subscription, at a time or at once.
-func (l *Log) wake(ctx context.Context, tx *db.Tx, subscription Subscription, at time.Time) error {
-	if subscription.Status != Active {
-		return nil
-	}
-	return l.Jobs.Add(ctx, tx, sendDue{Subscription: subscription.Key}, at)
 }

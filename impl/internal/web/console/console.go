@@ -17,6 +17,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/apps/issuer"
 	"github.com/postern-id/postern/impl/internal/events/event"
 	"github.com/postern-id/postern/impl/internal/events/stats"
+	"github.com/postern-id/postern/impl/internal/events/webhook"
 	"github.com/postern-id/postern/impl/internal/people/account"
 	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/access"
@@ -41,7 +42,8 @@ type Console struct {
 	Clients  *client.Store
 	Hooks    *hook.Store
 	Issuer   *issuer.Issuer
-	Events   *event.Store
+	Events   *event.Log
+	Webhooks *webhook.Store
 	Stats    *stats.Counters
 	// SendsMail is false while mail is only written to files.
 	SendsMail bool

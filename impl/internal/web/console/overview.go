@@ -56,7 +56,7 @@ func (c *Console) attention(ctx context.Context) (*table, error) {
 	for _, f := range failures {
 		t.add(cell{Text: "Web hook", Tone: bad}, cell{Text: f.HookID, Link: link("/hook", f.HookID)}, plain("Failed "+c.ago(f.FailedAt.Time)+": "+f.Cause+"."))
 	}
-	ailing, err := c.Events.Ailing(ctx, most)
+	ailing, err := c.Webhooks.Ailing(ctx, most)
 	if err != nil {
 		return nil, err
 	}

@@ -7,11 +7,12 @@ import (
 	"strings"
 
 	"github.com/postern-id/postern/db"
-	"github.com/postern-id/postern/impl/internal/events/event"
+	"github.com/postern-id/postern/impl/internal/events/namespace"
+	"github.com/postern-id/postern/impl/internal/events/webhook"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 )
 
-func subscriptionFields(sub event.Subscription, authorization string) []field {
+func subscriptionFields(sub webhook.Subscription, authorization string) []field {
 	return []field{
 		{Name: "url", Label: "Receiver's address", Value: sub.URL, Required: true, Aliases: []string{"_webhook._url"}},
 		{Name: "_events", Label: "Events", Value: strings.Join(sub.Patterns, " "), Required: true, Hint: "Such as identity.* login.failed"},
@@ -21,28 +22,28 @@ func subscriptionFields(sub event.Subscription, authorization string) []field {
 }
 
 // readSubscription returns the edit that a form asks for in a namespace.
-func (c *Console) readSubscription(ctx context.Context, namespace string, in input) (func(*event.Subscription), error) {
+func (c *Console) readSubscription(ctx context.Context, space string, in input) (func(*webhook.Subscription), error) {
 	var authorization db.Ref
 	if name := in.text("authorization"); name != "" {
-		found, err := c.Events.ListAuthorizations(ctx, event.Query{Namespaces: []string{namespace}, Name: name, Count: 1})
+		found, err := c.Webhooks.ListAuthorizations(ctx, namespace.Query{Namespaces: []string{space}, Name: name, Count: 1})
 		if err != nil {
 			return nil, err
 		}
 		if len(found.Items) == 0 {
-			return nil, fault.Field("authorization", "is not an authorization in the namespace %q", namespace)
+			return nil, fault.Field("authorization", "is not an authorization in the namespace %q", space)
 		}
 		authorization = db.Ref(found.Items[0].Key)
 	}
-	return func(sub *event.Subscription) {
+	return func(sub *webhook.Subscription) {
 		sub.URL, sub.Patterns, sub.AuthorizationKey, sub.Description = in.text("url"), in.words("_events"), authorization, in.text("_description")
 	}, nil
 }
 
-func health(sub event.Subscription) cell {
+func health(sub webhook.Subscription) cell {
 	switch {
-	case sub.Status == event.Disabled:
+	case sub.Status == webhook.Disabled:
 		return cell{Text: "Disabled", Tone: bad}
-	case sub.Status == event.Paused:
+	case sub.Status == webhook.Paused:
 		return plain("Paused")
 	case !sub.FailingSince.IsZero():
 		return cell{Text: "Failing", Tone: bad}
@@ -51,45 +52,45 @@ func health(sub event.Subscription) cell {
 }
 
 func (c *Console) subscriptions(ctx context.Context, query url.Values) (screen, error) {
-	found, err := c.Events.ListSubscriptions(ctx, listing(query))
+	found, err := c.Webhooks.ListSubscriptions(ctx, listing(query))
 	t := &table{Columns: []string{"Name", "Namespace", "Events", "State"}, Empty: "There are none.", Next: nextListing("/subscriptions", query, found.Total)}
 	for _, sub := range found.Items {
 		t.add(cell{Text: sub.Name, Link: link("/subscription", sub.Key)}, plain(sub.Namespace), plain(strings.Join(sub.Patterns, " ")), health(sub))
 	}
 	return screen{Title: "Subscriptions", Lead: "Receivers that events are delivered to.", Panels: []panel{
 		{Title: "New subscription", Folded: true, Form: &form{
-			Do: "create", Submit: "Create the subscription", Fields: newObjectFields(subscriptionFields(event.Subscription{}, "")...),
+			Do: "create", Submit: "Create the subscription", Fields: newObjectFields(subscriptionFields(webhook.Subscription{}, "")...),
 		}},
 		{Table: t},
 	}}, err
 }
 
 func (c *Console) createSubscription(ctx context.Context, _ string, in input) (outcome, error) {
-	sub := event.Subscription{Object: readNewObject(in)}
+	sub := webhook.Subscription{Object: readNewObject(in)}
 	edit, err := c.readSubscription(ctx, sub.Namespace, in)
 	if err != nil {
 		return outcome{}, err
 	}
 	edit(&sub)
-	return withSigningSecret(c.Events.CreateSubscription(ctx, sub))
+	return withSigningSecret(c.Webhooks.CreateSubscription(ctx, sub))
 }
 
-func withSigningSecret(sub event.Subscription, err error) (outcome, error) {
+func withSigningSecret(sub webhook.Subscription, err error) (outcome, error) {
 	return shownOnce("The signing secret of "+sub.Name, sub.SigningSecret, link("/subscription", sub.Key)), err
 }
 
 func (c *Console) subscription(ctx context.Context, query url.Values) (screen, error) {
-	sub, err := c.Events.Subscription(ctx, query.Get("id"))
-	var authorization event.Authorization
+	sub, err := c.Webhooks.Subscription(ctx, query.Get("id"))
+	var authorization webhook.Authorization
 	if err == nil && sub.AuthorizationKey != "" {
-		authorization, err = c.Events.Authorization(ctx, string(sub.AuthorizationKey))
+		authorization, err = c.Webhooks.Authorization(ctx, string(sub.AuthorizationKey))
 	}
 	if err != nil {
 		return screen{}, err
 	}
 	attempts, err := c.attempts(ctx, sub.Key, query)
 	toggle := cell{Text: "Resume", Do: "resume"}
-	if sub.Status == event.Active {
+	if sub.Status == webhook.Active {
 		toggle = cell{Text: "Pause", Do: "pause"}
 	}
 	return screen{Title: sub.Name, Lead: health(sub).Text + ". " + about(sub.Object), Alert: sub.DisabledReason, Panels: []panel{
@@ -101,7 +102,7 @@ func (c *Console) subscription(ctx context.Context, query url.Values) (screen, e
 }
 
 func (c *Console) attempts(ctx context.Context, key string, query url.Values) (*table, error) {
-	found, err := c.Events.Attempts(ctx, key, listing(query))
+	found, err := c.Webhooks.Attempts(ctx, key, listing(query))
 	t := &table{Columns: []string{"When", "Event", "Try", "Status", "Error", "Took", ""}, Empty: "Nothing has been sent yet.", Next: nextListing("/subscription", query, found.Total)}
 	for _, a := range found.Items {
 		tone := bad
@@ -115,42 +116,42 @@ func (c *Console) attempts(ctx context.Context, key string, query url.Values) (*
 }
 
 func (c *Console) subscriptionActions() map[string]action {
-	setStatus := func(status event.Status) action {
+	setStatus := func(status webhook.Status) action {
 		return func(ctx context.Context, key string, _ input) (outcome, error) {
-			_, err := c.Events.UpdateSubscription(ctx, key, func(sub *event.Subscription) { sub.Status = status })
+			_, err := c.Webhooks.UpdateSubscription(ctx, key, func(sub *webhook.Subscription) { sub.Status = status })
 			return outcome{}, err
 		}
 	}
 	return map[string]action{
-		"save": c.saveSubscription, "pause": setStatus(event.Paused), "resume": setStatus(event.Active),
+		"save": c.saveSubscription, "pause": setStatus(webhook.Paused), "resume": setStatus(webhook.Active),
 		"replay": func(ctx context.Context, key string, in input) (outcome, error) {
-			return outcome{}, c.Events.Replay(ctx, key, in.exact("item"))
+			return outcome{}, c.Webhooks.Replay(ctx, key, in.exact("item"))
 		},
 		"replay-all": func(ctx context.Context, key string, _ input) (outcome, error) {
-			_, err := c.Events.ReplayFailed(ctx, key)
+			_, err := c.Webhooks.ReplayFailed(ctx, key)
 			return outcome{}, err
 		},
 		"test": func(ctx context.Context, key string, _ input) (outcome, error) {
-			_, err := c.Events.SendTest(ctx, key)
+			_, err := c.Webhooks.SendTest(ctx, key)
 			return outcome{}, err
 		},
 		"secret": func(ctx context.Context, key string, _ input) (outcome, error) {
-			return withSigningSecret(c.Events.RotateSigningSecret(ctx, key))
+			return withSigningSecret(c.Webhooks.RotateSigningSecret(ctx, key))
 		},
 		"delete": func(ctx context.Context, key string, _ input) (outcome, error) {
-			return outcome{next: "/admin/subscriptions"}, c.Events.DeleteSubscription(ctx, key)
+			return outcome{next: "/admin/subscriptions"}, c.Webhooks.DeleteSubscription(ctx, key)
 		},
 	}
 }
 
 func (c *Console) saveSubscription(ctx context.Context, key string, in input) (outcome, error) {
-	sub, err := c.Events.Subscription(ctx, key)
+	sub, err := c.Webhooks.Subscription(ctx, key)
 	if err != nil {
 		return outcome{}, err
 	}
 	edit, err := c.readSubscription(ctx, sub.Namespace, in)
 	if err == nil {
-		_, err = c.Events.UpdateSubscription(ctx, key, edit)
+		_, err = c.Webhooks.UpdateSubscription(ctx, key, edit)
 	}
 	return outcome{}, err
 }

@@ -1,4 +1,4 @@
-package event
+package webhook
 
 import (
 	"bytes"
@@ -18,6 +18,7 @@ import (
 
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/gen/hooks"
+	"github.com/postern-id/postern/impl/internal/events/event"
 	"github.com/postern-id/postern/impl/internal/platform/outbound"
 )
 
@@ -44,7 +45,7 @@ func loadTarget(ctx context.Context, tx *db.Tx, key string) (to target, err erro
 
 // attempt sends a delivery once, and notes the outcome in it.
 func (w *sender) attempt(ctx context.Context, to target, d *delivery) {
-	a := &Attempt{Number: d.Attempts + 1, BeganAt: stamp(w.Now)}
+	a := &Attempt{Number: d.Attempts + 1, BeganAt: db.Stamp(w.Now())}
 	limited, cancel := context.WithTimeout(ctx, attemptTimeout)
 	defer cancel()
 	request, err := w.newRequest(limited, to, d.Event, a.BeganAt.Time)
@@ -78,7 +79,7 @@ func parseRetryAfter(header string, now time.Time) time.Duration {
 	return 0
 }
 
-func (w *sender) newRequest(ctx context.Context, to target, e Event, now time.Time) (*http.Request, error) {
+func (w *sender) newRequest(ctx context.Context, to target, e event.Event, now time.Time) (*http.Request, error) {
 	var encoded bytes.Buffer
 	encoder := json.NewEncoder(&encoded)
 	encoder.SetEscapeHTML(false)

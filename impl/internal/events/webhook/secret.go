@@ -1,10 +1,11 @@
-package event
+package webhook
 
 import (
 	"context"
 	"fmt"
 
 	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/events/namespace"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
@@ -54,7 +55,7 @@ func (s *Store) CreateSecrets(ctx context.Context, drafts []Secret) ([]Secret, e
 }
 
 // ListSecrets returns a page of secrets by name.
-func (s *Store) ListSecrets(ctx context.Context, query Query) (Page[Secret], error) {
+func (s *Store) ListSecrets(ctx context.Context, query namespace.Query) (namespace.Page[Secret], error) {
 	return secrets.list(ctx, s.DB, query)
 }
 

@@ -1,4 +1,4 @@
-package event
+package webhook
 
 import (
 	"cmp"
@@ -12,6 +12,8 @@ import (
 	"time"
 
 	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/events/event"
+	"github.com/postern-id/postern/impl/internal/events/namespace"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
@@ -20,7 +22,7 @@ import (
 const (
 	signingLabel    vault.Label = "signing secret"
 	rotationOverlap             = 24 * time.Hour
-	testType        Type        = "subscription.test"
+	testType        event.Type  = "subscription.test"
 )
 
 // Status says whether a subscription's events are sent, or wait.
@@ -58,7 +60,7 @@ func (s Subscription) row() []any {
 // CreateSubscription stores a subscription. Since that reads events, the caller
 // needs Read as well as Create. It can fail with Invalid or Conflict.
 func (s *Store) CreateSubscription(ctx context.Context, sub Subscription) (Subscription, error) {
-	if err := cmp.Or(s.begin(ctx, &sub.Object), may(ctx, access.Read, sub.Namespace)); err != nil {
+	if err := cmp.Or(s.begin(ctx, &sub.Object), namespace.May(ctx, access.Read, sub.Namespace)); err != nil {
 		return Subscription{}, err
 	}
 	sub.Status = cmp.Or(sub.Status, Active)
@@ -149,7 +151,7 @@ func (s *Store) checkSubscription(ctx context.Context, tx *db.Tx, sub, was Subsc
 func (s *Store) RotateSigningSecret(ctx context.Context, key string) (sub Subscription, err error) {
 	err = s.changeSubscription(ctx, key, access.Edit, func(tx *db.Tx, was Subscription) error {
 		sub = was
-		sub.Version, sub.UpdatedAt = was.Version+1, stamp(s.Now)
+		sub.Version, sub.UpdatedAt = was.Version+1, db.Stamp(s.Now())
 		_, err := tx.Exec(ctx, `
 			UPDATE subscriptions SET sealed_old_secret = sealed_secret, sealed_secret = $2, old_secret_until = $3, version = $4, updated_at = $5
 			WHERE key = $1`, key, s.newSigningSecret(&sub), s.Now().Add(rotationOverlap), sub.Version, sub.UpdatedAt)
@@ -159,23 +161,22 @@ func (s *Store) RotateSigningSecret(ctx context.Context, key string) (sub Subscr
 }
 
 // SendTest queues an event for one subscription, whatever its patterns are.
-func (s *Store) SendTest(ctx context.Context, key string) (event Event, err error) {
-	data, err := json.Marshal(Facts{ID: key, Actor: access.From(ctx).Subject})
+func (s *Store) SendTest(ctx context.Context, key string) (sent event.Event, err error) {
+	data, err := json.Marshal(event.Facts{ID: key, Actor: access.From(ctx).Subject})
 	if err != nil {
-		return Event{}, err
+		return event.Event{}, err
 	}
 	err = subscriptions.change(ctx, s.DB, key, access.Edit, func(tx *db.Tx, sub Subscription) error {
-		event = s.newEvent(sub.Namespace, testType, data)
-		if err := s.insert(ctx, tx, nil, event); err != nil {
+		if sent, err = s.Events.Append(ctx, tx, sub.Namespace, testType, data); err != nil {
 			return err
 		}
-		return s.queue(ctx, tx, sub, event)
+		return s.queueFor(ctx, tx, sub, sent)
 	})
-	return event, err
+	return sent, err
 }
 
 // ListSubscriptions returns a page of subscriptions by name.
-func (s *Store) ListSubscriptions(ctx context.Context, query Query) (Page[Subscription], error) {
+func (s *Store) ListSubscriptions(ctx context.Context, query namespace.Query) (namespace.Page[Subscription], error) {
 	return subscriptions.list(ctx, s.DB, query)
 }
 

@@ -1,20 +1,10 @@
-package event
+package webhook
 
 import (
 	"context"
 
 	"github.com/postern-id/postern/db"
 )
-
-// count tallies the sign-ins among Postern's own events, once they have committed.
-func (l *Log) count(tx *db.Tx, typ Type) {
-	switch typ {
-	case LoginSucceeded:
-		tx.AfterCommit(func() { l.Stats.SignIns.Add(1) })
-	case LoginFailed:
-		tx.AfterCommit(func() { l.Stats.FailedSignIns.Add(1) })
-	}
-}
 
 // Backlog is the deliveries that have not ended.
 type Backlog struct {
@@ -24,16 +14,16 @@ type Backlog struct {
 }
 
 // Backlog looks at all namespaces, whoever the caller is.
-func (l *Log) Backlog(ctx context.Context) (backlog Backlog, err error) {
-	err = l.DB.Get(ctx, &backlog, `
+func (s *Store) Backlog(ctx context.Context) (backlog Backlog, err error) {
+	err = s.DB.Get(ctx, &backlog, `
 		SELECT COUNT(*) AS pending, MIN(CASE WHEN status = $1 THEN due_at END) AS oldest_due
 		FROM deliveries JOIN subscriptions ON key = subscription_key WHERE due_at IS NOT NULL`, Active)
 	return backlog, err
 }
 
 // Ailing returns some of the subscriptions that are failing or disabled, in all namespaces.
-func (l *Log) Ailing(ctx context.Context, count int) (ailing []Subscription, err error) {
-	err = l.DB.Select(ctx, &ailing, `
+func (s *Store) Ailing(ctx context.Context, count int) (ailing []Subscription, err error) {
+	err = s.DB.Select(ctx, &ailing, `
 		SELECT `+subscriptionColumns+` FROM subscriptions WHERE failing_since IS NOT NULL OR status = $1
 		ORDER BY name, namespace LIMIT $2`, Disabled, count)
 	return ailing, err

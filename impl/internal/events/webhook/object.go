@@ -1,4 +1,4 @@
-package event
+package webhook
 
 import (
 	"context"
@@ -6,18 +6,10 @@ import (
 	"strings"
 
 	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/events/namespace"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/outbound"
 )
-
-// Store keeps secrets, authorizations and subscriptions. Each method is
-// Forbidden to a caller who lacks its action in the namespace, and an object in
-// a namespace that the caller cannot read is NotFound.
-type Store struct {
-	*Log
-	Outbound outbound.Policy
-}
 
 // Object is what secrets, authorizations and subscriptions have in common.
 type Object struct {
@@ -52,7 +44,7 @@ func (t table[T]) get(ctx context.Context, q db.Querier, key string, action acce
 	if err != nil {
 		return *new(T), err
 	}
-	return found, may(ctx, action, found.object().Namespace)
+	return found, namespace.May(ctx, action, found.object().Namespace)
 }
 
 // change runs work on an object while nothing else in its namespace changes.
@@ -84,8 +76,8 @@ func (t table[T]) remove(ctx context.Context, d *db.DB, key, userNoun, users str
 	})
 }
 
-func (t table[T]) list(ctx context.Context, d *db.DB, query Query) (Page[T], error) {
-	return list[T](ctx, d, query, t.columns, t.name, "name, namespace")
+func (t table[T]) list(ctx context.Context, d *db.DB, query namespace.Query) (namespace.Page[T], error) {
+	return namespace.List[T](ctx, d, query, t.columns, t.name, "name, namespace")
 }
 
 // saved turns a taken name into a Conflict.
@@ -96,34 +88,20 @@ func (t table[T]) saved(o Object, err error) error {
 	return err
 }
 
-func inNamespace(ctx context.Context, d *db.DB, namespace string, work func(*db.Tx) error) error {
+func inNamespace(ctx context.Context, d *db.DB, space string, work func(*db.Tx) error) error {
 	return d.Tx(ctx, func(tx *db.Tx) error {
-		if err := tx.Lock(ctx, "namespace "+namespace); err != nil {
+		if err := tx.Lock(ctx, "namespace "+space); err != nil {
 			return err
 		}
 		return work(tx)
 	})
 }
 
-func may(ctx context.Context, action access.Action, namespace string) error {
-	if !access.From(ctx).May(action, namespace) {
-		return fault.New(fault.Forbidden, "The caller lacks the permission %s in the namespace %q.", action, namespace)
-	}
-	return nil
-}
-
-func mayCreate(ctx context.Context, namespace string) error {
-	if namespace == access.All || access.CheckNamespace(namespace) != nil {
-		return fault.Field("_namespaces", "must hold one name with no space, comma or * in it")
-	}
-	return may(ctx, access.Create, namespace)
-}
-
 // begin makes a draft a new object.
 func (s *Store) begin(ctx context.Context, o *Object) error {
-	o.Key, o.Version, o.CreatedAt = db.NewKey(), 1, stamp(s.Now)
+	o.Key, o.Version, o.CreatedAt = db.NewKey(), 1, db.Stamp(s.Now())
 	o.UpdatedAt = o.CreatedAt
-	return mayCreate(ctx, o.Namespace)
+	return namespace.MayCreate(ctx, o.Namespace)
 }
 
 // advance makes an edited object the next version of what it was. An edit says
@@ -135,6 +113,6 @@ func (s *Store) advance(was Object, edited *Object, problems *fault.Problems) er
 	if edited.Namespace != was.Namespace {
 		problems.Add("_namespaces", "cannot be changed")
 	}
-	edited.Namespace, edited.Version, edited.UpdatedAt = was.Namespace, was.Version+1, stamp(s.Now)
+	edited.Namespace, edited.Version, edited.UpdatedAt = was.Namespace, was.Version+1, db.Stamp(s.Now())
 	return nil
 }

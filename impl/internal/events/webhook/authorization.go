@@ -1,4 +1,4 @@
-package event
+package webhook
 
 import (
 	"context"
@@ -9,6 +9,7 @@ import (
 	"golang.org/x/net/http/httpguts"
 
 	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/events/namespace"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 )
@@ -138,7 +139,7 @@ func fitsHeader(value string) bool {
 }
 
 // ListAuthorizations returns a page of authorizations by name.
-func (s *Store) ListAuthorizations(ctx context.Context, query Query) (Page[Authorization], error) {
+func (s *Store) ListAuthorizations(ctx context.Context, query namespace.Query) (namespace.Page[Authorization], error) {
 	return authorizations.list(ctx, s.DB, query)
 }
 

@@ -1,4 +1,4 @@
-package event_test
+package webhook_test
 
 import (
 	"strings"

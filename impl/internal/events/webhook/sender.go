@@ -1,4 +1,4 @@
-package event
+package webhook
 
 import (
 	"context"
@@ -12,6 +12,7 @@ import (
 	"github.com/riverqueue/river"
 
 	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/events/event"
 	"github.com/postern-id/postern/impl/internal/platform/jobs"
 )
 
@@ -87,7 +88,7 @@ type batch struct {
 }
 
 type delivery struct {
-	Event
+	event.Event
 	Attempts int `db:"attempts"`
 	Failures int `db:"failures"`
 
@@ -136,7 +137,7 @@ func (w *sender) lease(ctx context.Context, tx *db.Tx, b *batch) error {
 	if b.target.Status != Active {
 		return nil
 	}
-	now := stamp(w.Now)
+	now := db.Stamp(w.Now())
 	b.leasedUntil = db.Time{Time: now.Add(lease)}
 	var inFlight int
 	if err := tx.Get(ctx, &inFlight, `SELECT COUNT(*) FROM deliveries WHERE subscription_key = $1 AND leased_until > $2`, b.target.Key, now); err != nil || inFlight >= maxInFlight {
@@ -230,7 +231,7 @@ func (w *sender) judge(ctx context.Context, tx *db.Tx, sub *Subscription, anySuc
 	case anySucceeded:
 		sub.FailingSince = db.Time{}
 	case sub.FailingSince.IsZero():
-		sub.FailingSince = stamp(w.Now)
+		sub.FailingSince = db.Stamp(w.Now())
 	case w.Now().Sub(sub.FailingSince.Time) >= disableAfter:
 		sub.Status, sub.DisabledReason = Disabled, "Every attempt has failed for five days."
 	}

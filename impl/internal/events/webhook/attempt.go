@@ -1,10 +1,12 @@
-package event
+package webhook
 
 import (
 	"context"
 	"time"
 
 	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/events/event"
+	"github.com/postern-id/postern/impl/internal/events/namespace"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 )
@@ -22,7 +24,7 @@ type Attempt struct {
 	NextAt db.Time `db:"next_at"`
 
 	// These two are filled by Attempts.
-	Type Type `db:"type"`
+	Type event.Type `db:"type"`
 	// State is where the delivery stands now: PENDING, SUCCEEDED or FAILED.
 	State string `db:"state"`
 }
@@ -31,11 +33,11 @@ type Attempt struct {
 func (a Attempt) Succeeded() bool { return a.Status >= 200 && a.Status < 300 }
 
 // Attempts returns a page of a subscription's attempts, newest first.
-func (s *Store) Attempts(ctx context.Context, key string, query Query) (Page[Attempt], error) {
+func (s *Store) Attempts(ctx context.Context, key string, query namespace.Query) (namespace.Page[Attempt], error) {
 	if _, err := s.Subscription(ctx, key); err != nil {
-		return Page[Attempt]{}, err
+		return namespace.Page[Attempt]{}, err
 	}
-	return page[Attempt](ctx, s.DB, query, `
+	return namespace.Select[Attempt](ctx, s.DB, query, `
 		event_key, number, status, error, took_ms, began_at, next_at,
 		(SELECT type FROM events WHERE key = event_key) AS type,
 		(SELECT CASE WHEN due_at IS NOT NULL THEN 'PENDING' WHEN failures = 0 THEN 'SUCCEEDED' ELSE 'FAILED' END
