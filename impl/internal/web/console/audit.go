@@ -14,7 +14,11 @@ func (c *Console) audit(ctx context.Context, query url.Values) (screen, error) {
 	wanted := listing(query)
 	wanted.Namespaces, wanted.Type = []string{event.Own}, strings.TrimSpace(query.Get("q"))
 	found, err := c.Events.List(ctx, wanted)
-	t := &table{Columns: []string{"When", "Event", "About", "By", "From", "Details"}, Empty: "There are no such events.", Next: nextListing("/audit", query, found.Total)}
+	t := &table{
+		Columns: []string{"When", "Event", "About", "By", "From", "Details"},
+		Empty:   "There are no such events.",
+		Next:    nextListing("/audit", query, found.Total),
+	}
 	for _, e := range found.Items {
 		var facts event.Facts
 		if err := json.Unmarshal([]byte(e.Data), &facts); err != nil {
@@ -24,5 +28,9 @@ func (c *Console) audit(ctx context.Context, query url.Values) (screen, error) {
 		t.add(when(e.CreatedAt), cell{Text: string(e.Type), Link: "/admin/audit?q=" + url.QueryEscape(string(e.Type))},
 			plain(facts.ID), plain(facts.Actor), plain(facts.Address), plain(strings.Join(details, ", ")))
 	}
-	return screen{Title: "Audit log", Search: &search{Label: "A type of event, such as login.failed or client.*", Value: wanted.Type}, Panels: []panel{{Table: t}}}, err
+	return screen{
+		Title:  "Audit log",
+		Search: &search{Label: "A type of event, such as login.failed or client.*", Value: wanted.Type},
+		Panels: []panel{{Table: t}},
+	}, err
 }

@@ -26,9 +26,26 @@ func clientFields(c *client.Client) []field {
 	fields := []field{
 		{Name: "name", Label: "Name", Value: c.Name, Required: true},
 		{Name: "method", Label: "Authenticates with", Value: string(c.Method), Options: methods},
-		{Name: "jwks_uri", Label: "Address of its public keys", Value: c.JWKSURI, Hint: "Only with a private key.", Aliases: []string{"public_jwk"}},
-		{Name: "access_token_format", Label: "Access tokens", Value: string(c.TokenFormat), Options: []option{{string(client.JWT), "JWT"}, {string(client.Opaque), "Opaque"}}},
-		{Name: "access_token_expires_in", Label: "Their lifetime in seconds", Value: strconv.Itoa(int(c.AccessLifetime)), Type: number, Max: tenYears},
+		{
+			Name:    "jwks_uri",
+			Label:   "Address of its public keys",
+			Value:   c.JWKSURI,
+			Hint:    "Only with a private key.",
+			Aliases: []string{"public_jwk"},
+		},
+		{
+			Name:    "access_token_format",
+			Label:   "Access tokens",
+			Value:   string(c.TokenFormat),
+			Options: []option{{string(client.JWT), "JWT"}, {string(client.Opaque), "Opaque"}},
+		},
+		{
+			Name:  "access_token_expires_in",
+			Label: "Their lifetime in seconds",
+			Value: strconv.Itoa(int(c.AccessLifetime)),
+			Type:  number,
+			Max:   tenYears,
+		},
 	}
 	if c.Kind == client.API {
 		var rights []string
@@ -40,17 +57,50 @@ func clientFields(c *client.Client) []field {
 			rights = append(rights, line)
 		}
 		return append(fields,
-			field{Name: "scopes", Label: "Scopes", Type: lines, Value: strings.Join(c.DefaultScopes, "\n"), Hint: "Such as onegini_api_config or read:identity."},
-			field{Name: "permissions", Label: "Permissions", Type: lines, Max: 40_000, Value: strings.Join(rights, "\n"), Hint: "A namespace and its actions on each line: shop READ CREATE EDIT DELETE"},
+			field{
+				Name:  "scopes",
+				Label: "Scopes",
+				Type:  lines,
+				Value: strings.Join(c.DefaultScopes, "\n"),
+				Hint:  "Such as onegini_api_config or read:identity.",
+			},
+			field{
+				Name:  "permissions",
+				Label: "Permissions",
+				Type:  lines,
+				Max:   40_000,
+				Value: strings.Join(rights, "\n"),
+				Hint:  "A namespace and its actions on each line: shop READ CREATE EDIT DELETE",
+			},
 		)
 	}
 	return append(fields, []field{
 		{Name: "default_scopes", Label: "Default scopes", Value: strings.Join(c.DefaultScopes, " ")},
 		{Name: "additional_scopes", Label: "Scopes on request", Value: strings.Join(c.AdditionalScopes, " ")},
-		{Name: "redirect_url", Label: "Redirect URLs", Type: lines, Max: 40_000, Value: strings.Join(c.RedirectURLs(), "\n"), Hint: "One on each line.", Aliases: []string{"additional_redirect_urls"}},
-		{Name: "web_hook_ids", Label: "Web hooks", Type: lines, Value: strings.Join(c.HookIDs, "\n"), Hint: "One id on each line, in the order that they run."},
+		{
+			Name:    "redirect_url",
+			Label:   "Redirect URLs",
+			Type:    lines,
+			Max:     40_000,
+			Value:   strings.Join(c.RedirectURLs(), "\n"),
+			Hint:    "One on each line.",
+			Aliases: []string{"additional_redirect_urls"},
+		},
+		{
+			Name:  "web_hook_ids",
+			Label: "Web hooks",
+			Type:  lines,
+			Value: strings.Join(c.HookIDs, "\n"),
+			Hint:  "One id on each line, in the order that they run.",
+		},
 		{Name: "code", Label: "Signs people in", Type: checkbox, Value: ticked(c.HasGrant(client.AuthorizationCode))},
-		{Name: "machine", Label: "Gets tokens for itself", Type: checkbox, Value: ticked(c.HasGrant(client.ClientCredentials)), Aliases: []string{"grant_types"}},
+		{
+			Name:    "machine",
+			Label:   "Gets tokens for itself",
+			Type:    checkbox,
+			Value:   ticked(c.HasGrant(client.ClientCredentials)),
+			Aliases: []string{"grant_types"},
+		},
 		{Name: "refresh", Label: "Gets refresh tokens", Type: checkbox, Value: ticked(c.RefreshEnabled)},
 		{Name: "consent", Label: "Asks people for consent", Type: checkbox, Value: ticked(!c.ConsentDisabled)},
 	}...)
@@ -64,12 +114,15 @@ func readClient(d *client.Draft, in input, rights access.Rights) {
 	}
 	d.SetMethod(method)
 	d.Name, d.JWKSURI = in.text("name"), in.text("jwks_uri")
-	d.TokenFormat, d.AccessLifetime = client.TokenFormat(in.text("access_token_format")), client.Seconds(in.number("access_token_expires_in"))
+	d.TokenFormat = client.TokenFormat(in.text("access_token_format"))
+	d.AccessLifetime = client.Seconds(in.number("access_token_expires_in"))
 	if d.Kind == client.API {
 		d.DefaultScopes, d.Rights = in.words("scopes"), rights
 		return
 	}
-	d.DefaultScopes, d.AdditionalScopes, d.HookIDs = in.words("default_scopes"), in.words("additional_scopes"), in.lines("web_hook_ids")
+	d.DefaultScopes = in.words("default_scopes")
+	d.AdditionalScopes = in.words("additional_scopes")
+	d.HookIDs = in.lines("web_hook_ids")
 	d.RedirectURL, d.AdditionalRedirectURLs = "", nil
 	if addresses := in.lines("redirect_url"); len(addresses) > 0 {
 		d.RedirectURL, d.AdditionalRedirectURLs = addresses[0], addresses[1:]
@@ -93,7 +146,8 @@ func readRights(in input) (rights access.Rights, err error) {
 			right.Actions = append(right.Actions, access.Action(strings.ToUpper(word)))
 		}
 		if len(right.Actions) == 0 || slices.ContainsFunc(right.Actions, isUnknownAction) {
-			return nil, fault.Field("permissions", "has the line %q, which is not a namespace and some of READ, CREATE, EDIT and DELETE", line)
+			return nil, fault.Field("permissions",
+				"has the line %q, which is not a namespace and some of READ, CREATE, EDIT and DELETE", line)
 		}
 		rights = append(rights, right)
 	}

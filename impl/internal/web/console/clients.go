@@ -21,14 +21,26 @@ func clientPath(kind client.Kind) string {
 
 func (c *Console) webClients(ctx context.Context, query url.Values) (screen, error) {
 	panels, err := c.clientList(ctx, query, &client.Client{
-		Kind: client.Web, DefaultScopes: []string{"openid", "profile", "email"},
-		Options: client.Options{Grants: []client.Grant{client.AuthorizationCode}, TokenFormat: client.JWT, AccessLifetime: 3600},
+		Kind:          client.Web,
+		DefaultScopes: []string{"openid", "profile", "email"},
+		Options: client.Options{
+			Grants:         []client.Grant{client.AuthorizationCode},
+			TokenFormat:    client.JWT,
+			AccessLifetime: 3600,
+		},
 	})
-	return screen{Title: "Clients", Lead: "Applications that get tokens from the issuer " + c.Issuer.URL(), Panels: panels}, err
+	return screen{
+		Title:  "Clients",
+		Lead:   "Applications that get tokens from the issuer " + c.Issuer.URL(),
+		Panels: panels,
+	}, err
 }
 
 func (c *Console) apiClients(ctx context.Context, query url.Values) (screen, error) {
-	panels, err := c.clientList(ctx, query, &client.Client{Kind: client.API, Options: client.Options{TokenFormat: client.JWT, AccessLifetime: 3600}})
+	panels, err := c.clientList(ctx, query, &client.Client{
+		Kind:    client.API,
+		Options: client.Options{TokenFormat: client.JWT, AccessLifetime: 3600},
+	})
 	return screen{Title: "API clients", Lead: "Machines that call Postern's own APIs.", Panels: panels}, err
 }
 
@@ -36,13 +48,30 @@ func (c *Console) apiClients(ctx context.Context, query url.Values) (screen, err
 func (c *Console) clientList(ctx context.Context, query url.Values, blank *client.Client) ([]panel, error) {
 	clients, err := c.Clients.List(ctx, blank.Kind, pageOf(query))
 	path := clientPath(blank.Kind)
-	t := &table{Columns: []string{"Id", "Name", "Scopes"}, Empty: "There are none.", Next: nextPage(path+"s", query, len(clients) == client.PageSize)}
-	for _, listed := range clients {
-		t.add(cell{Text: listed.ID, Link: link(path, listed.ID)}, plain(listed.Name), plain(strings.Join(slices.Concat(listed.DefaultScopes, listed.AdditionalScopes), " ")))
+	t := &table{
+		Columns: []string{"Id", "Name", "Scopes"},
+		Empty:   "There are none.",
+		Next:    nextPage(path+"s", query, len(clients) == client.PageSize),
 	}
-	return []panel{{Title: "New client", Folded: true, Form: &form{
-		Do: "create", Submit: "Create the client", Fields: append([]field{{Name: "client_id", Label: "Id", Required: true}}, clientFields(blank)...),
-	}}, {Table: t}}, err
+	for _, listed := range clients {
+		t.add(
+			cell{Text: listed.ID, Link: link(path, listed.ID)},
+			plain(listed.Name),
+			plain(strings.Join(slices.Concat(listed.DefaultScopes, listed.AdditionalScopes), " ")),
+		)
+	}
+	return []panel{
+		{
+			Title:  "New client",
+			Folded: true,
+			Form: &form{
+				Do:     "create",
+				Submit: "Create the client",
+				Fields: append([]field{{Name: "client_id", Label: "Id", Required: true}}, clientFields(blank)...),
+			},
+		},
+		{Table: t},
+	}, err
 }
 
 func (c *Console) createClient(kind client.Kind) action {
@@ -71,11 +100,18 @@ func (c *Console) client(kind client.Kind) func(context.Context, url.Values) (sc
 		if err != nil {
 			return screen{}, err
 		}
-		panels := []panel{{Title: "Settings", Form: &form{Do: "save", Submit: "Save the client", Fields: clientFields(found)}}}
+		panels := []panel{{
+			Title: "Settings",
+			Form:  &form{Do: "save", Submit: "Save the client", Fields: clientFields(found)},
+		}}
 		if found.Method == client.Secret {
 			panels = append(panels, secretPanel(found))
 		}
-		return screen{Title: found.Name, Lead: "Client id: " + found.ID, Panels: append(panels, deletion("client", "Its tokens end with it."))}, nil
+		return screen{
+			Title:  found.Name,
+			Lead:   "Client id: " + found.ID,
+			Panels: append(panels, deletion("client", "Its tokens end with it.")),
+		}, nil
 	}
 }
 

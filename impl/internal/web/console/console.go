@@ -69,31 +69,48 @@ type outcome struct {
 
 // Mount adds the console to mux.
 func (c *Console) Mount(mux *http.ServeMux) {
-	mux.HandleFunc("GET /admin/console.css", func(w http.ResponseWriter, r *http.Request) { http.ServeFileFS(w, r, files, "console.css") })
+	mux.HandleFunc("GET /admin/console.css", func(w http.ResponseWriter, r *http.Request) {
+		http.ServeFileFS(w, r, files, "console.css")
+	})
 	mux.Handle("GET /admin/{$}", http.RedirectHandler(c.Base.URL("/admin"), http.StatusSeeOther))
-	for path, served := range map[string]resource{
-		"":                {"", c.overview, nil},
-		"/identities":     {"/identities", c.identities, map[string]action{"create": c.createIdentity}},
-		"/identity":       {"/identities", c.identity, c.identityActions()},
-		"/groups":         {"/groups", c.groups, map[string]action{"create": c.createGroup}},
-		"/group":          {"/groups", c.group, c.groupActions()},
-		"/clients":        {"/clients", c.webClients, map[string]action{"create": c.createClient(client.Web)}},
-		"/client":         {"/clients", c.client(client.Web), c.clientActions(client.Web)},
-		"/api-clients":    {"/api-clients", c.apiClients, map[string]action{"create": c.createClient(client.API)}},
-		"/api-client":     {"/api-clients", c.client(client.API), c.clientActions(client.API)},
-		"/hooks":          {"/hooks", c.hooks, map[string]action{"create": c.createHook}},
-		"/hook":           {"/hooks", c.hook, map[string]action{"save": c.saveHook, "try": c.tryHook, "delete": c.deleteHook}},
+	for path, served := range c.resources() {
+		handler := c.Handle(c.forAdmins(func(w http.ResponseWriter, r *http.Request) error {
+			return c.serve(w, r, path, served)
+		}))
+		mux.Handle("GET /admin"+path, handler)
+		mux.Handle("POST /admin"+path, handler)
+	}
+}
+
+// resources are the pages, by their path under /admin.
+func (c *Console) resources() map[string]resource {
+	return map[string]resource{
+		"":             {"", c.overview, nil},
+		"/identities":  {"/identities", c.identities, map[string]action{"create": c.createIdentity}},
+		"/identity":    {"/identities", c.identity, c.identityActions()},
+		"/groups":      {"/groups", c.groups, map[string]action{"create": c.createGroup}},
+		"/group":       {"/groups", c.group, c.groupActions()},
+		"/clients":     {"/clients", c.webClients, map[string]action{"create": c.createClient(client.Web)}},
+		"/client":      {"/clients", c.client(client.Web), c.clientActions(client.Web)},
+		"/api-clients": {"/api-clients", c.apiClients, map[string]action{"create": c.createClient(client.API)}},
+		"/api-client":  {"/api-clients", c.client(client.API), c.clientActions(client.API)},
+		"/hooks":       {"/hooks", c.hooks, map[string]action{"create": c.createHook}},
+		"/hook": {
+			"/hooks",
+			c.hook,
+			map[string]action{"save": c.saveHook, "try": c.tryHook, "delete": c.deleteHook},
+		},
 		"/subscriptions":  {"/subscriptions", c.subscriptions, map[string]action{"create": c.createSubscription}},
 		"/subscription":   {"/subscriptions", c.subscription, c.subscriptionActions()},
 		"/authorizations": {"/authorizations", c.authorizations, map[string]action{"create": c.createAuthorization}},
-		"/authorization":  {"/authorizations", c.authorization, map[string]action{"save": c.saveAuthorization, "delete": c.deleteAuthorization}},
-		"/secrets":        {"/secrets", c.secrets, map[string]action{"create": c.createSecret}},
-		"/secret":         {"/secrets", c.secret, map[string]action{"save": c.saveSecret, "delete": c.deleteSecret}},
-		"/audit":          {"/audit", c.audit, nil},
-	} {
-		handler := c.Handle(c.forAdmins(func(w http.ResponseWriter, r *http.Request) error { return c.serve(w, r, path, served) }))
-		mux.Handle("GET /admin"+path, handler)
-		mux.Handle("POST /admin"+path, handler)
+		"/authorization": {
+			"/authorizations",
+			c.authorization,
+			map[string]action{"save": c.saveAuthorization, "delete": c.deleteAuthorization},
+		},
+		"/secrets": {"/secrets", c.secrets, map[string]action{"create": c.createSecret}},
+		"/secret":  {"/secrets", c.secret, map[string]action{"save": c.saveSecret, "delete": c.deleteSecret}},
+		"/audit":   {"/audit", c.audit, nil},
 	}
 }
 

@@ -63,7 +63,8 @@ func (f *form) check(in input) error {
 			problems.Add(field.Name, "must be ticked")
 		case field.Required && value == "":
 			problems.Add(field.Name, "is required")
-		case field.Options != nil && !slices.ContainsFunc(field.Options, func(o option) bool { return o.Value == value }):
+		case field.Options != nil &&
+			!slices.ContainsFunc(field.Options, func(o option) bool { return o.Value == value }):
 			problems.Add(field.Name, "is not one of the choices")
 		case field.Type == number && (in.number(field.Name) < 1 || in.number(field.Name) > limit):
 			problems.Add(field.Name, "must be a whole number from 1 to %d", limit)
@@ -88,7 +89,8 @@ func (f *form) refuse(in input, refusal *fault.Error) string {
 	var sentences []string
 	for _, problem := range refusal.Problems {
 		name := problem.Field
-		if i := slices.IndexFunc(f.Fields, func(field field) bool { return field.Name == name || slices.Contains(field.Aliases, name) }); i >= 0 {
+		named := func(field field) bool { return field.Name == name || slices.Contains(field.Aliases, name) }
+		if i := slices.IndexFunc(f.Fields, named); i >= 0 {
 			name, f.Fields[i].Problem = f.Fields[i].Label, problem.Reason
 		}
 		sentences = append(sentences, "“"+name+"” "+problem.Reason+".")

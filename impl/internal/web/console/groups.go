@@ -17,10 +17,22 @@ func (c *Console) groups(ctx context.Context, query url.Values) (screen, error) 
 	for _, name := range names {
 		t.add(cell{Text: name, Link: link("/group", name)})
 	}
-	return screen{Title: "Groups", Lead: "Members of " + account.Admins + " manage Postern.", Panels: []panel{
-		{Title: "New group", Folded: true, Form: &form{Do: "create", Submit: "Create the group", Fields: []field{{Name: "name", Label: "Name", Required: true}}}},
-		{Table: t},
-	}}, err
+	return screen{
+		Title: "Groups",
+		Lead:  "Members of " + account.Admins + " manage Postern.",
+		Panels: []panel{
+			{
+				Title:  "New group",
+				Folded: true,
+				Form: &form{
+					Do:     "create",
+					Submit: "Create the group",
+					Fields: []field{{Name: "name", Label: "Name", Required: true}},
+				},
+			},
+			{Table: t},
+		},
+	}, err
 }
 
 func (c *Console) createGroup(ctx context.Context, _ string, in input) (outcome, error) {
@@ -43,12 +55,23 @@ func (c *Console) group(ctx context.Context, query url.Values) (screen, error) {
 	if len(found) > pageSize {
 		members.Text = "There are more than these. Search under Identities for the others."
 	}
-	return screen{Title: names[0], Panels: []panel{
-		members,
-		{Title: "Add a member", Half: true, Form: &form{Do: "add", Submit: "Add the member", Fields: []field{{Name: "member", Label: "Id", Required: true}}}},
-		parents,
-		deletion("group", "Its members stay, and lose the group."),
-	}}, err
+	return screen{
+		Title: names[0],
+		Panels: []panel{
+			members,
+			{
+				Title: "Add a member",
+				Half:  true,
+				Form: &form{
+					Do:     "add",
+					Submit: "Add the member",
+					Fields: []field{{Name: "member", Label: "Id", Required: true}},
+				},
+			},
+			parents,
+			deletion("group", "Its members stay, and lose the group."),
+		},
+	}, err
 }
 
 func (c *Console) groupActions() map[string]action {
@@ -72,9 +95,16 @@ func (c *Console) memberships(ctx context.Context, member account.Member) (panel
 	for _, group := range groups {
 		t.add(cell{Text: group, Link: link("/group", group)}, cell{Text: "Take out", Do: "leave", Item: group})
 	}
-	return panel{Title: "Groups", Half: true, Table: t, Form: &form{
-		Do: "join", Submit: "Add to the group", Fields: []field{{Name: "group", Label: "Group", Required: true}},
-	}}, err
+	return panel{
+		Title: "Groups",
+		Half:  true,
+		Table: t,
+		Form: &form{
+			Do:     "join",
+			Submit: "Add to the group",
+			Fields: []field{{Name: "group", Label: "Group", Required: true}},
+		},
+	}, err
 }
 
 func (c *Console) join(member func(string) account.Member) action {

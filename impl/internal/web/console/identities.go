@@ -12,17 +12,30 @@ import (
 	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
 
-var newPassword = field{Name: "password", Label: "Password", Type: masked, Hint: "Leave it empty, and Postern makes one up."}
+var newPassword = field{
+	Name:  "password",
+	Label: "Password",
+	Type:  masked,
+	Hint:  "Leave it empty, and Postern makes one up.",
+}
 
 func profileFields(identity account.Identity) []field {
 	return []field{
 		{Name: "name", Label: "Name", Value: identity.Name},
-		{Name: "email", Label: "E-mail", Value: identity.VerifiedEmail, Hint: "An address that you enter counts as verified. Recovery mail goes there."},
+		{
+			Name:  "email",
+			Label: "E-mail",
+			Value: identity.VerifiedEmail,
+			Hint:  "An address that you enter counts as verified. Recovery mail goes there.",
+		},
 	}
 }
 
 func (c *Console) identities(ctx context.Context, query url.Values) (s screen, err error) {
-	s = screen{Title: "Identities", Search: &search{Label: "The start of an id, a name or an address", Value: query.Get("q")}}
+	s = screen{
+		Title:  "Identities",
+		Search: &search{Label: "The start of an id, a name or an address", Value: query.Get("q")},
+	}
 	var found []account.Listed
 	if s.Search.Value == "" {
 		found, err = c.Accounts.Page(ctx, "", query.Get("after"), pageSize+1)
@@ -35,22 +48,45 @@ func (c *Console) identities(ctx context.Context, query url.Values) (s screen, e
 	} else if len(found) > pageSize {
 		list.Text = "There are more than these. Type more to narrow the search."
 	}
-	s.Panels = []panel{{Title: "New identity", Folded: true, Form: &form{Do: "create", Submit: "Create the identity", Fields: slices.Concat(
-		[]field{{Name: "id", Label: "Id", Required: true, Hint: "What they sign in with."}}, profileFields(account.Identity{}), []field{newPassword},
-	)}}, list}
+	s.Panels = []panel{
+		{
+			Title:  "New identity",
+			Folded: true,
+			Form: &form{
+				Do:     "create",
+				Submit: "Create the identity",
+				Fields: slices.Concat(
+					[]field{{Name: "id", Label: "Id", Required: true, Hint: "What they sign in with."}},
+					profileFields(account.Identity{}),
+					[]field{newPassword},
+				),
+			},
+		},
+		list,
+	}
 	return s, err
 }
 
 func identityTable(found []account.Listed) *table {
 	t := &table{Columns: []string{"Id", "Name", "E-mail", "Groups"}, Empty: "There is nobody."}
 	for _, listed := range found[:min(len(found), pageSize)] {
-		t.add(cell{Text: listed.ID, Link: link("/identity", listed.ID)}, plain(listed.Name), plain(cmp.Or(listed.VerifiedEmail, listed.Email)), plain(strings.Join(listed.Groups, ", ")))
+		t.add(
+			cell{Text: listed.ID, Link: link("/identity", listed.ID)},
+			plain(listed.Name),
+			plain(cmp.Or(listed.VerifiedEmail, listed.Email)),
+			plain(strings.Join(listed.Groups, ", ")),
+		)
 	}
 	return t
 }
 
 func (c *Console) createIdentity(ctx context.Context, _ string, in input) (outcome, error) {
-	draft := account.Draft{ID: in.text("id"), Name: in.text("name"), Email: in.text("email"), Password: cmp.Or(in.exact("password"), password.Generate())}
+	draft := account.Draft{
+		ID:       in.text("id"),
+		Name:     in.text("name"),
+		Email:    in.text("email"),
+		Password: cmp.Or(in.exact("password"), password.Generate()),
+	}
 	created, err := c.Accounts.Create(ctx, draft)
 	if in.exact("password") == "" {
 		return shownOnce("The password of "+created.ID, draft.Password, link("/identity", created.ID)), err
@@ -70,29 +106,50 @@ func (c *Console) identity(ctx context.Context, query url.Values) (screen, error
 	sessions, err := c.Sessions.Of(ctx, identity.Key)
 	devices := &table{Columns: []string{"Device", "Address", "Last used", ""}, Empty: "They are not signed in."}
 	for _, session := range sessions {
-		devices.add(plain(session.Device()), plain(session.Address), when(session.ExtendedAt), cell{Text: "End", Do: "end", Item: session.Key})
+		devices.add(
+			plain(session.Device()),
+			plain(session.Address),
+			when(session.ExtendedAt),
+			cell{Text: "End", Do: "end", Item: session.Key},
+		)
 	}
-	s := screen{Title: identity.ID, Lead: "Created " + when(identity.CreatedAt).Text, Panels: []panel{
-		{Title: "Profile", Half: true, Form: &form{Do: "save", Submit: "Save the profile", Fields: profileFields(identity)}},
-		groups,
-		{Title: "Sessions", Table: devices},
-	}}
+	s := screen{
+		Title: identity.ID,
+		Lead:  "Created " + when(identity.CreatedAt).Text,
+		Panels: []panel{
+			{
+				Title: "Profile",
+				Half:  true,
+				Form:  &form{Do: "save", Submit: "Save the profile", Fields: profileFields(identity)},
+			},
+			groups,
+			{Title: "Sessions", Table: devices},
+		},
+	}
 	if identity.UnconfirmedEmail() != "" {
 		s.Panels = append(s.Panels, unconfirmedPanel(identity))
 	}
 	if !identity.IsUpstream() {
 		totp := panel{Title: "Two-step sign-in", Half: true, Text: "It is off."}
 		if identity.HasTOTP() {
-			totp.Text, totp.Buttons = "It is on. Turn it off for someone who has lost their device.", []cell{{Text: "Turn it off", Do: "totp"}}
+			totp.Text = "It is on. Turn it off for someone who has lost their device."
+			totp.Buttons = []cell{{Text: "Turn it off", Do: "totp"}}
 		}
 		reset := "This also ends their sessions and tokens, and unlocks them."
 		if identity.VerifiedEmail != "" {
-			reset += " Whoever reads " + identity.VerifiedEmail + " can still recover the account, so check that it is theirs."
+			reset += " Whoever reads " + identity.VerifiedEmail +
+				" can still recover the account, so check that it is theirs."
 		}
-		s.Panels = append(s.Panels, panel{
-			Title: "Reset the password", Half: true, Text: reset,
-			Form: &form{Do: "reset", Submit: "Reset the password", Fields: []field{newPassword}},
-		}, totp)
+		s.Panels = append(
+			s.Panels,
+			panel{
+				Title: "Reset the password",
+				Half:  true,
+				Text:  reset,
+				Form:  &form{Do: "reset", Submit: "Reset the password", Fields: []field{newPassword}},
+			},
+			totp,
+		)
 	}
 	s.Panels = append(s.Panels, deletion("identity", "Their sessions and tokens end with it."))
 	return s, err
@@ -104,9 +161,14 @@ func unconfirmedPanel(identity account.Identity) panel {
 		lines = append(lines, "Applications get "+identity.Email+", marked as not verified.")
 	}
 	if identity.PendingEmail != "" {
-		lines = append(lines, "They have entered "+identity.PendingEmail+". No application gets it until they confirm it.")
+		lines = append(lines,
+			"They have entered "+identity.PendingEmail+". No application gets it until they confirm it.")
 	}
-	return panel{Title: "Unconfirmed address", Text: strings.Join(lines, " "), Buttons: []cell{{Text: "Drop it", Do: "drop"}}}
+	return panel{
+		Title:   "Unconfirmed address",
+		Text:    strings.Join(lines, " "),
+		Buttons: []cell{{Text: "Drop it", Do: "drop"}},
+	}
 }
 
 func (c *Console) dropUnconfirmed(ctx context.Context, id string, _ input) (outcome, error) {

@@ -21,7 +21,11 @@ type span struct {
 	periods     int
 }
 
-var spans = []span{{"day", "24 hours", time.Hour, 24}, {"week", "7 days", 6 * time.Hour, 28}, {"month", "30 days", 24 * time.Hour, 30}}
+var spans = []span{
+	{"day", "24 hours", time.Hour, 24},
+	{"week", "7 days", 6 * time.Hour, 28},
+	{"month", "30 days", 24 * time.Hour, 30},
+}
 
 func (c *Console) overview(ctx context.Context, query url.Values) (screen, error) {
 	chosen := spans[max(0, slices.IndexFunc(spans, func(s span) bool { return s.name == query.Get("span") }))]
@@ -30,12 +34,17 @@ func (c *Console) overview(ctx context.Context, query url.Values) (screen, error
 		return screen{}, err
 	}
 	attention, err := c.attention(ctx)
-	s := screen{Title: "Overview", Lead: c.Base.String(), Panels: []panel{{Title: "Needs attention", Table: attention}}, Charts: []chart{
-		newChart("Sign-ins", good, history, history.SignIns),
-		newChart("Tokens", good, history, history.Tokens),
-		newChart("Failed sign-ins", bad, history, history.FailedSignIns),
-		newChart("Failed deliveries", bad, history, history.FailedDeliveries),
-	}}
+	s := screen{
+		Title:  "Overview",
+		Lead:   c.Base.String(),
+		Panels: []panel{{Title: "Needs attention", Table: attention}},
+		Charts: []chart{
+			newChart("Sign-ins", good, history, history.SignIns),
+			newChart("Tokens", good, history, history.Tokens),
+			newChart("Failed sign-ins", bad, history, history.FailedSignIns),
+			newChart("Failed deliveries", bad, history, history.FailedDeliveries),
+		},
+	}
 	for _, other := range spans {
 		choice := cell{Text: other.label}
 		if other != chosen {
@@ -54,7 +63,11 @@ func (c *Console) attention(ctx context.Context) (*table, error) {
 		return nil, err
 	}
 	for _, f := range failures {
-		t.add(cell{Text: "Web hook", Tone: bad}, cell{Text: f.HookID, Link: link("/hook", f.HookID)}, plain("Failed "+c.ago(f.FailedAt.Time)+": "+f.Cause+"."))
+		t.add(
+			cell{Text: "Web hook", Tone: bad},
+			cell{Text: f.HookID, Link: link("/hook", f.HookID)},
+			plain("Failed "+c.ago(f.FailedAt.Time)+": "+f.Cause+"."),
+		)
 	}
 	ailing, err := c.Webhooks.Ailing(ctx, most)
 	if err != nil {
@@ -69,11 +82,19 @@ func (c *Console) attention(ctx context.Context) (*table, error) {
 		return nil, err
 	}
 	for _, listed := range weak {
-		t.add(cell{Text: "Client", Tone: bad}, cell{Text: listed.ID, Link: link(clientPath(listed.Kind), listed.ID)}, plain(shortSecret))
+		t.add(
+			cell{Text: "Client", Tone: bad},
+			cell{Text: listed.ID, Link: link(clientPath(listed.Kind), listed.ID)},
+			plain(shortSecret),
+		)
 	}
 	own, err := c.Accounts.ByKey(ctx, access.From(ctx).IdentityKey)
 	if !own.HasTOTP() && !own.IsUpstream() {
-		t.add(plain("Your account"), cell{Text: "Two-step sign-in", Link: "/account/totp"}, plain("A password alone opens this console."))
+		t.add(
+			plain("Your account"),
+			cell{Text: "Two-step sign-in", Link: "/account/totp"},
+			plain("A password alone opens this console."),
+		)
 	}
 	if !c.SendsMail {
 		t.add(plain("Setting"), plain("POSTERN_SMTP_URL"), plain("Mail goes to files, so recovery codes reach nobody."))
@@ -105,7 +126,13 @@ type bar struct {
 func newChart(title string, tone tone, history stats.History, counts []int64) chart {
 	const layout = "2 Jan, 15:04 UTC"
 	peak := slices.Max(counts)
-	c := chart{Title: title, Tone: tone, Width: 10 * len(counts), Peak: humanize.Comma(peak), From: history.Start.Format(layout)}
+	c := chart{
+		Title: title,
+		Tone:  tone,
+		Width: 10 * len(counts),
+		Peak:  humanize.Comma(peak),
+		From:  history.Start.Format(layout),
+	}
 	var total int64
 	for i, count := range counts {
 		var height int64
@@ -114,7 +141,12 @@ func newChart(title string, tone tone, history stats.History, counts []int64) ch
 		}
 		total += count
 		began := history.Start.Add(time.Duration(i) * history.Step)
-		c.Bars = append(c.Bars, bar{X: 10*i + 1, Y: 100 - height, Height: height, Label: fmt.Sprintf("%s from %s", humanize.Comma(count), began.Format(layout))})
+		c.Bars = append(c.Bars, bar{
+			X:      10*i + 1,
+			Y:      100 - height,
+			Height: height,
+			Label:  fmt.Sprintf("%s from %s", humanize.Comma(count), began.Format(layout)),
+		})
 	}
 	c.Total = humanize.Comma(total)
 	return c

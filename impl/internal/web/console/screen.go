@@ -30,10 +30,16 @@ type view struct {
 // Menu lists the sections. Their links are under /admin.
 func (view) Menu() []cell {
 	return []cell{
-		{Text: "Overview"}, {Text: "Identities", Link: "/identities"}, {Text: "Groups", Link: "/groups"},
-		{Text: "Clients", Link: "/clients"}, {Text: "API clients", Link: "/api-clients"}, {Text: "Web hooks", Link: "/hooks"},
-		{Text: "Subscriptions", Link: "/subscriptions"}, {Text: "Authorizations", Link: "/authorizations"},
-		{Text: "Secrets", Link: "/secrets"}, {Text: "Audit log", Link: "/audit"},
+		{Text: "Overview"},
+		{Text: "Identities", Link: "/identities"},
+		{Text: "Groups", Link: "/groups"},
+		{Text: "Clients", Link: "/clients"},
+		{Text: "API clients", Link: "/api-clients"},
+		{Text: "Web hooks", Link: "/hooks"},
+		{Text: "Subscriptions", Link: "/subscriptions"},
+		{Text: "Authorizations", Link: "/authorizations"},
+		{Text: "Secrets", Link: "/secrets"},
+		{Text: "Audit log", Link: "/audit"},
 	}
 }
 
@@ -99,15 +105,30 @@ func (s screen) form(do string) *form {
 // shownOnce is the screen for a secret that Postern has just made up.
 func shownOnce(title, secret, next string) outcome {
 	return outcome{result: &screen{
-		Title:  "Keep this now",
-		Panels: []panel{{Title: title, Text: "It is not shown again.", Code: secret, Buttons: []cell{{Text: "Continue", Link: next}}}},
+		Title: "Keep this now",
+		Panels: []panel{{
+			Title:   title,
+			Text:    "It is not shown again.",
+			Code:    secret,
+			Buttons: []cell{{Text: "Continue", Link: next}},
+		}},
 	}}
 }
 
 func deletion(what, consequence string) panel {
-	return panel{Title: "Delete", Text: consequence, Folded: true, Form: &form{Do: "delete", Submit: "Delete the " + what, Danger: true, Fields: []field{
-		{Name: "confirm", Label: "I know that this cannot be undone", Type: checkbox, Required: true},
-	}}}
+	return panel{
+		Title:  "Delete",
+		Text:   consequence,
+		Folded: true,
+		Form: &form{
+			Do:     "delete",
+			Submit: "Delete the " + what,
+			Danger: true,
+			Fields: []field{
+				{Name: "confirm", Label: "I know that this cannot be undone", Type: checkbox, Required: true},
+			},
+		},
+	}
 }
 
 // pageOf reads a list's page number, counted from 0.

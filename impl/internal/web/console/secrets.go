@@ -20,14 +20,28 @@ func nextListing(path string, query url.Values, total int) string {
 }
 
 func newObjectFields(more ...field) []field {
-	return append([]field{
-		{Name: "_name", Label: "Name", Required: true, Aliases: []string{"[0]._name"}},
-		{Name: "_namespaces", Label: "Namespace", Value: event.Own, Required: true, Max: 255, Hint: "Postern's own events are in " + event.Own + "."},
-	}, more...)
+	return append(
+		[]field{
+			{Name: "_name", Label: "Name", Required: true, Aliases: []string{"[0]._name"}},
+			{
+				Name:     "_namespaces",
+				Label:    "Namespace",
+				Value:    event.Own,
+				Required: true,
+				Max:      255,
+				Hint:     "Postern's own events are in " + event.Own + ".",
+			},
+		},
+		more...,
+	)
 }
 
 func readNewObject(in input) webhook.Object {
-	return webhook.Object{Name: in.text("_name"), Namespace: in.text("_namespaces"), Description: in.text("_description")}
+	return webhook.Object{
+		Name:        in.text("_name"),
+		Namespace:   in.text("_namespaces"),
+		Description: in.text("_description"),
+	}
 }
 
 func description(o webhook.Object) field {
@@ -40,16 +54,38 @@ func about(o webhook.Object) string {
 
 func (c *Console) secrets(ctx context.Context, query url.Values) (screen, error) {
 	found, err := c.Webhooks.ListSecrets(ctx, listing(query))
-	t := &table{Columns: []string{"Name", "Namespace", "Description", "Changed"}, Empty: "There are none.", Next: nextListing("/secrets", query, found.Total)}
-	for _, secret := range found.Items {
-		t.add(cell{Text: secret.Name, Link: link("/secret", secret.Key)}, plain(secret.Namespace), plain(secret.Description), when(secret.UpdatedAt))
+	t := &table{
+		Columns: []string{"Name", "Namespace", "Description", "Changed"},
+		Empty:   "There are none.",
+		Next:    nextListing("/secrets", query, found.Total),
 	}
-	return screen{Title: "Secrets", Lead: "Values that authorizations send to webhooks. They go in and never come out.", Panels: []panel{
-		{Title: "New secret", Folded: true, Form: &form{Do: "create", Submit: "Store the secret", Fields: newObjectFields(
-			field{Name: "_value", Label: "Value", Type: masked, Required: true}, description(webhook.Object{}),
-		)}},
-		{Table: t},
-	}}, err
+	for _, secret := range found.Items {
+		t.add(
+			cell{Text: secret.Name, Link: link("/secret", secret.Key)},
+			plain(secret.Namespace),
+			plain(secret.Description),
+			when(secret.UpdatedAt),
+		)
+	}
+	return screen{
+		Title: "Secrets",
+		Lead:  "Values that authorizations send to webhooks. They go in and never come out.",
+		Panels: []panel{
+			{
+				Title:  "New secret",
+				Folded: true,
+				Form: &form{
+					Do:     "create",
+					Submit: "Store the secret",
+					Fields: newObjectFields(
+						field{Name: "_value", Label: "Value", Type: masked, Required: true},
+						description(webhook.Object{}),
+					),
+				},
+			},
+			{Table: t},
+		},
+	}, err
 }
 
 func (c *Console) createSecret(ctx context.Context, _ string, in input) (outcome, error) {
@@ -59,16 +95,35 @@ func (c *Console) createSecret(ctx context.Context, _ string, in input) (outcome
 
 func (c *Console) secret(ctx context.Context, query url.Values) (screen, error) {
 	secret, err := c.Webhooks.Secret(ctx, query.Get("id"))
-	return screen{Title: secret.Name, Lead: about(secret.Object), Panels: []panel{
-		{Title: "Settings", Form: &form{Do: "save", Submit: "Save the secret", Fields: []field{
-			{Name: "_value", Label: "New value", Type: masked, Hint: "Leave it empty to keep the one that is stored."}, description(secret.Object),
-		}}},
-		deletion("secret", "A secret that an authorization uses cannot be deleted."),
-	}}, err
+	return screen{
+		Title: secret.Name,
+		Lead:  about(secret.Object),
+		Panels: []panel{
+			{
+				Title: "Settings",
+				Form: &form{
+					Do:     "save",
+					Submit: "Save the secret",
+					Fields: []field{
+						{
+							Name:  "_value",
+							Label: "New value",
+							Type:  masked,
+							Hint:  "Leave it empty to keep the one that is stored.",
+						},
+						description(secret.Object),
+					},
+				},
+			},
+			deletion("secret", "A secret that an authorization uses cannot be deleted."),
+		},
+	}, err
 }
 
 func (c *Console) saveSecret(ctx context.Context, key string, in input) (outcome, error) {
-	_, err := c.Webhooks.UpdateSecret(ctx, key, func(s *webhook.Secret) { s.Description, s.NewValue = in.text("_description"), in.exact("_value") })
+	_, err := c.Webhooks.UpdateSecret(ctx, key, func(s *webhook.Secret) {
+		s.Description, s.NewValue = in.text("_description"), in.exact("_value")
+	})
 	return outcome{}, err
 }
 

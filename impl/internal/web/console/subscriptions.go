@@ -14,9 +14,26 @@ import (
 
 func subscriptionFields(sub webhook.Subscription, authorization string) []field {
 	return []field{
-		{Name: "url", Label: "Receiver's address", Value: sub.URL, Required: true, Aliases: []string{"_webhook._url"}},
-		{Name: "_events", Label: "Events", Value: strings.Join(sub.Patterns, " "), Required: true, Hint: "Such as identity.* login.failed"},
-		{Name: "authorization", Label: "Authorization", Value: authorization, Hint: "The name of one in the same namespace, or empty."},
+		{
+			Name:     "url",
+			Label:    "Receiver's address",
+			Value:    sub.URL,
+			Required: true,
+			Aliases:  []string{"_webhook._url"},
+		},
+		{
+			Name:     "_events",
+			Label:    "Events",
+			Value:    strings.Join(sub.Patterns, " "),
+			Required: true,
+			Hint:     "Such as identity.* login.failed",
+		},
+		{
+			Name:  "authorization",
+			Label: "Authorization",
+			Value: authorization,
+			Hint:  "The name of one in the same namespace, or empty.",
+		},
 		description(sub.Object),
 	}
 }
@@ -25,7 +42,11 @@ func subscriptionFields(sub webhook.Subscription, authorization string) []field 
 func (c *Console) readSubscription(ctx context.Context, space string, in input) (func(*webhook.Subscription), error) {
 	var authorization db.Ref
 	if name := in.text("authorization"); name != "" {
-		found, err := c.Webhooks.ListAuthorizations(ctx, namespace.Query{Namespaces: []string{space}, Name: name, Count: 1})
+		found, err := c.Webhooks.ListAuthorizations(ctx, namespace.Query{
+			Namespaces: []string{space},
+			Name:       name,
+			Count:      1,
+		})
 		if err != nil {
 			return nil, err
 		}
@@ -35,7 +56,10 @@ func (c *Console) readSubscription(ctx context.Context, space string, in input) 
 		authorization = db.Ref(found.Items[0].Key)
 	}
 	return func(sub *webhook.Subscription) {
-		sub.URL, sub.Patterns, sub.AuthorizationKey, sub.Description = in.text("url"), in.words("_events"), authorization, in.text("_description")
+		sub.URL = in.text("url")
+		sub.Patterns = in.words("_events")
+		sub.AuthorizationKey = authorization
+		sub.Description = in.text("_description")
 	}, nil
 }
 
@@ -53,16 +77,35 @@ func health(sub webhook.Subscription) cell {
 
 func (c *Console) subscriptions(ctx context.Context, query url.Values) (screen, error) {
 	found, err := c.Webhooks.ListSubscriptions(ctx, listing(query))
-	t := &table{Columns: []string{"Name", "Namespace", "Events", "State"}, Empty: "There are none.", Next: nextListing("/subscriptions", query, found.Total)}
-	for _, sub := range found.Items {
-		t.add(cell{Text: sub.Name, Link: link("/subscription", sub.Key)}, plain(sub.Namespace), plain(strings.Join(sub.Patterns, " ")), health(sub))
+	t := &table{
+		Columns: []string{"Name", "Namespace", "Events", "State"},
+		Empty:   "There are none.",
+		Next:    nextListing("/subscriptions", query, found.Total),
 	}
-	return screen{Title: "Subscriptions", Lead: "Receivers that events are delivered to.", Panels: []panel{
-		{Title: "New subscription", Folded: true, Form: &form{
-			Do: "create", Submit: "Create the subscription", Fields: newObjectFields(subscriptionFields(webhook.Subscription{}, "")...),
-		}},
-		{Table: t},
-	}}, err
+	for _, sub := range found.Items {
+		t.add(
+			cell{Text: sub.Name, Link: link("/subscription", sub.Key)},
+			plain(sub.Namespace),
+			plain(strings.Join(sub.Patterns, " ")),
+			health(sub),
+		)
+	}
+	return screen{
+		Title: "Subscriptions",
+		Lead:  "Receivers that events are delivered to.",
+		Panels: []panel{
+			{
+				Title:  "New subscription",
+				Folded: true,
+				Form: &form{
+					Do:     "create",
+					Submit: "Create the subscription",
+					Fields: newObjectFields(subscriptionFields(webhook.Subscription{}, "")...),
+				},
+			},
+			{Table: t},
+		},
+	}, err
 }
 
 func (c *Console) createSubscription(ctx context.Context, _ string, in input) (outcome, error) {
@@ -93,23 +136,58 @@ func (c *Console) subscription(ctx context.Context, query url.Values) (screen, e
 	if sub.Status == webhook.Active {
 		toggle = cell{Text: "Pause", Do: "pause"}
 	}
-	return screen{Title: sub.Name, Lead: health(sub).Text + ". " + about(sub.Object), Alert: sub.DisabledReason, Panels: []panel{
-		{Title: "Attempts", Table: attempts, Buttons: []cell{{Text: "Replay all that failed", Do: "replay-all"}, {Text: "Send a test event", Do: "test"}, toggle}},
-		{Title: "Settings", Form: &form{Do: "save", Submit: "Save the subscription", Fields: subscriptionFields(sub, authorization.Name)}},
-		{Title: "Signing secret", Folded: true, Text: "For a day, deliveries are also signed with the old one.", Buttons: []cell{{Text: "Make a new secret", Do: "secret"}}},
-		deletion("subscription", "Events that wait for it are dropped."),
-	}}, err
+	return screen{
+		Title: sub.Name,
+		Lead:  health(sub).Text + ". " + about(sub.Object),
+		Alert: sub.DisabledReason,
+		Panels: []panel{
+			{
+				Title: "Attempts",
+				Table: attempts,
+				Buttons: []cell{
+					{Text: "Replay all that failed", Do: "replay-all"},
+					{Text: "Send a test event", Do: "test"},
+					toggle,
+				},
+			},
+			{
+				Title: "Settings",
+				Form: &form{
+					Do:     "save",
+					Submit: "Save the subscription",
+					Fields: subscriptionFields(sub, authorization.Name),
+				},
+			},
+			{
+				Title:   "Signing secret",
+				Folded:  true,
+				Text:    "For a day, deliveries are also signed with the old one.",
+				Buttons: []cell{{Text: "Make a new secret", Do: "secret"}},
+			},
+			deletion("subscription", "Events that wait for it are dropped."),
+		},
+	}, err
 }
 
 func (c *Console) attempts(ctx context.Context, key string, query url.Values) (*table, error) {
 	found, err := c.Webhooks.Attempts(ctx, key, listing(query))
-	t := &table{Columns: []string{"When", "Event", "Try", "Status", "Error", "Took", ""}, Empty: "Nothing has been sent yet.", Next: nextListing("/subscription", query, found.Total)}
+	t := &table{
+		Columns: []string{"When", "Event", "Try", "Status", "Error", "Took", ""},
+		Empty:   "Nothing has been sent yet.",
+		Next:    nextListing("/subscription", query, found.Total),
+	}
 	for _, a := range found.Items {
 		tone := bad
 		if a.Succeeded() {
 			tone = good
 		}
-		t.add(when(a.BeganAt), plain(string(a.Type)), plain(strconv.Itoa(a.Number)), status(a.Status, tone), plain(a.Error), millis(a.TookMS),
+		t.add(
+			when(a.BeganAt),
+			plain(string(a.Type)),
+			plain(strconv.Itoa(a.Number)),
+			status(a.Status, tone),
+			plain(a.Error),
+			millis(a.TookMS),
 			cell{Text: "Replay", Do: "replay", Item: a.EventKey})
 	}
 	return t, err
@@ -123,7 +201,9 @@ func (c *Console) subscriptionActions() map[string]action {
 		}
 	}
 	return map[string]action{
-		"save": c.saveSubscription, "pause": setStatus(webhook.Paused), "resume": setStatus(webhook.Active),
+		"save":   c.saveSubscription,
+		"pause":  setStatus(webhook.Paused),
+		"resume": setStatus(webhook.Active),
 		"replay": func(ctx context.Context, key string, in input) (outcome, error) {
 			return outcome{}, c.Webhooks.Replay(ctx, key, in.exact("item"))
 		},
