@@ -26,22 +26,40 @@ type ClientCerts struct {
 
 func (s *ClientCerts) table() []Setting {
 	return []Setting{{
-		Name: "CA_CERT_FILE", Unset: "`tls/ca.crt`, generated", Example: "certs/ca.crt", parse: s.parseFiles,
+		Name:    "CA_CERT_FILE",
+		Unset:   "`tls/ca.crt`, generated",
+		Example: "certs/ca.crt",
+		parse:   s.parseFiles,
 		Meaning: "The CAs of client certificates, as PEM. It may be a pattern such as `certs/*.crt`.",
 	}, {
-		Name: "CA_CERT_PATH", Unset: "none", Example: "certs/authorities", parse: s.parseFolder,
+		Name:    "CA_CERT_PATH",
+		Unset:   "none",
+		Example: "certs/authorities",
+		parse:   s.parseFolder,
 		Meaning: "A folder of further such files.",
 	}, {
-		Name: "CLIENT_CERT_CN", Unset: "any", Example: "[LoginExtension,*.example.com]", parse: s.parseNames,
+		Name:    "CLIENT_CERT_CN",
+		Unset:   "any",
+		Example: "[LoginExtension,*.example.com]",
+		parse:   s.parseNames,
 		Meaning: "The common names that are let in. `*` stands for any text, and case counts.",
 	}, {
-		Name: "CLIENT_CERT_FP", Unset: "any", Example: "<the output of: openssl x509 -noout -fingerprint -sha256, after the =>", parse: s.parseFingerprints,
+		Name:    "CLIENT_CERT_FP",
+		Unset:   "any",
+		Example: "<the output of: openssl x509 -noout -fingerprint -sha256, after the =>",
+		parse:   s.parseFingerprints,
 		Meaning: "The SHA-256 fingerprints that are let in.",
 	}, {
-		Name: "CLIENT_CERT_HEADER", Unset: "none", Example: "X-Client-Cert", parse: s.parseHeader,
-		Meaning: "The header in which a proxy in `TRUST_PROXY` passes the certificate on. The proxy must overwrite it on every request.",
+		Name:    "CLIENT_CERT_HEADER",
+		Unset:   "none",
+		Example: "X-Client-Cert",
+		parse:   s.parseHeader,
+		Meaning: "The header in which a proxy in `TRUST_PROXY` passes the certificate on. " +
+			"The proxy must overwrite it on every request.",
 	}, {
-		Name: "ASSUME_CLIENT_AUTHORIZED", Default: "false", parse: trueOrFalse(&s.Unchecked),
+		Name:    "ASSUME_CLIENT_AUTHORIZED",
+		Default: "false",
+		parse:   trueOrFalse(&s.Unchecked),
 		Meaning: "`true` gives a profile to anyone who knows the request's id.",
 	}}
 }

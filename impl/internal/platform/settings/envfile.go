@@ -119,7 +119,8 @@ func nextValue(text, before string) (written, value string, err error) {
 			case '\\':
 				i++
 			case '"':
-				return text[:i+1], strings.NewReplacer(`\n`, "\n", `\r`, "\r", `\"`, `"`, `\\`, `\`).Replace(text[1:i]), nil
+				escapes := strings.NewReplacer(`\n`, "\n", `\r`, "\r", `\"`, `"`, `\\`, `\`)
+				return text[:i+1], escapes.Replace(text[1:i]), nil
 			}
 		}
 		return "", "", unclosed

@@ -24,8 +24,10 @@ func withOlderNames(values Values) Values {
 
 func olderNames() map[string]string {
 	return map[string]string{
-		"SP_CERT_FILE": "CERT_FILE", "SP_KEY_FILE": "KEY_FILE",
-		"SAML_SP_ISSUER": "SAML_SP_ENTITY_ID", "SAML_IDP_ISSUER": "SAML_IDP_ENTITY_ID",
+		"SP_CERT_FILE":    "CERT_FILE",
+		"SP_KEY_FILE":     "KEY_FILE",
+		"SAML_SP_ISSUER":  "SAML_SP_ENTITY_ID",
+		"SAML_IDP_ISSUER": "SAML_IDP_ENTITY_ID",
 	}
 }
 

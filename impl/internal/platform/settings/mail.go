@@ -19,13 +19,23 @@ type Mail struct {
 
 func (s *Mail) table() []Setting {
 	return []Setting{{
-		Name: "POSTERN_SMTP_URL", Unset: "`.eml` files in the data folder's `mail/`", Example: "smtp://postern:p%40ssword@mail.example.com:587", parse: s.parseURL,
-		Meaning: "`smtp://` demands STARTTLS, except on loopback. `smtps://` is TLS from the start. Percent-encode the password.",
+		Name:    "POSTERN_SMTP_URL",
+		Unset:   "`.eml` files in the data folder's `mail/`",
+		Example: "smtp://postern:p%40ssword@mail.example.com:587",
+		parse:   s.parseURL,
+		Meaning: "`smtp://` demands STARTTLS, except on loopback. `smtps://` is TLS from the start. " +
+			"Percent-encode the password.",
 	}, {
-		Name: "POSTERN_SMTP_CA_FILE", Unset: "the system's roots", Example: "/etc/postern/mail-ca.crt", parse: text(&s.SMTPCAFile),
+		Name:    "POSTERN_SMTP_CA_FILE",
+		Unset:   "the system's roots",
+		Example: "/etc/postern/mail-ca.crt",
+		parse:   text(&s.SMTPCAFile),
 		Meaning: "The CA of a mail server with a private certificate.",
 	}, {
-		Name: "POSTERN_MAIL_FROM", Unset: "`postern@` and the base address's host", Example: "Example <id@example.com>", parse: s.parseFrom,
+		Name:    "POSTERN_MAIL_FROM",
+		Unset:   "`postern@` and the base address's host",
+		Example: "Example <id@example.com>",
+		parse:   s.parseFrom,
 		Meaning: "The sender.",
 	}}
 }
@@ -34,7 +44,9 @@ func (s *Mail) parseURL(value string) (err error) {
 	if s.SMTPURL, err = parseSecretURL(strings.TrimSpace(value), "smtp", "smtps"); err != nil {
 		return err
 	}
-	if port := s.SMTPURL.Port(); s.SMTPURL.Hostname() == "" || s.SMTPURL.RawQuery != "" || port != "" && number(new(int), 1, 65535)(port) != nil {
+	port := s.SMTPURL.Port()
+	badPort := port != "" && number(new(int), 1, 65535)(port) != nil
+	if s.SMTPURL.Hostname() == "" || s.SMTPURL.RawQuery != "" || badPort {
 		return errors.New("must have a host, a valid port if any, and no query")
 	}
 	return nil

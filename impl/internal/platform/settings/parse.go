@@ -127,7 +127,8 @@ func parseSecretURL(value string, schemes ...string) (*url.URL, error) {
 	credentials := rest[:max(0, strings.LastIndex(rest, "@"))]
 	address, err := url.Parse(value)
 	if err != nil || strings.ContainsAny(credentials, "/?#") {
-		return nil, errors.New("is not a valid URL. Percent-encode the password: write @ as %40, # as %23, / as %2F, ? as %3F and % as %25")
+		return nil, errors.New("is not a valid URL. Percent-encode the password: " +
+			"write @ as %40, # as %23, / as %2F, ? as %3F and % as %25")
 	}
 	return address, nil
 }

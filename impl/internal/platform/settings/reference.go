@@ -12,7 +12,8 @@ func Help() string {
 	for _, section := range Table() {
 		fmt.Fprintf(&help, "\n%s:\n", section.Title)
 		for _, setting := range section.Settings {
-			fmt.Fprintf(&help, "  %s (default: %s)\n      %s\n", setting.Name, plain.Replace(setting.defaultText()), plain.Replace(setting.Meaning))
+			fmt.Fprintf(&help, "  %s (default: %s)\n      %s\n",
+				setting.Name, plain.Replace(setting.defaultText()), plain.Replace(setting.Meaning))
 		}
 	}
 	return help.String()
@@ -38,7 +39,8 @@ func (s Setting) defaultText() string {
 	return s.Unset
 }
 
-const referenceIntroduction = "<!-- Written by `make generate` from impl/internal/platform/settings. Do not edit. -->\n" + `
+const referenceIntroduction = "<!-- Written by `make generate` from impl/internal/platform/settings. " +
+	"Do not edit. -->\n" + `
 # Settings
 
 Postern reads each setting from the environment, then from ` + "`.env`" + ` in the working folder. An empty

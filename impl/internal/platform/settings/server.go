@@ -29,36 +29,64 @@ type Server struct {
 
 func (s *Server) table() []Setting {
 	return []Setting{{
-		Name: "SVC_BASE_URI", Default: "https://localhost:3000", Example: "https://id.example.com", parse: s.parseBase,
-		Meaning: "The public address, which may have a path. Every link is built from it, and the issuer is this plus `/oauth`.",
+		Name:    "SVC_BASE_URI",
+		Default: "https://localhost:3000",
+		Example: "https://id.example.com",
+		parse:   s.parseBase,
+		Meaning: "The public address, which may have a path. " +
+			"Every link is built from it, and the issuer is this plus `/oauth`.",
 	}, {
-		Name: "PROTOCOL", Unset: "from the address", Example: "http", parse: oneOf(&s.Protocol, "http", "https"),
+		Name:    "PROTOCOL",
+		Unset:   "from the address",
+		Example: "http",
+		parse:   oneOf(&s.Protocol, "http", "https"),
 		Meaning: "What the listener speaks. Plain HTTP is served only on loopback or with `TRUST_PROXY`.",
 	}, {
-		Name: "PORT", Unset: "from the address", Example: "3000", parse: number(&s.Port, 1, 65535),
+		Name:    "PORT",
+		Unset:   "from the address",
+		Example: "3000",
+		parse:   number(&s.Port, 1, 65535),
 		Meaning: "The port to listen on.",
 	}, {
-		Name: "BIND_ADDRESS", Unset: "all interfaces; loopback for a loopback address or for plain HTTP without `TRUST_PROXY`",
-		Example: "0.0.0.0", parse: s.parseBindAddress,
+		Name:    "BIND_ADDRESS",
+		Unset:   "all interfaces; loopback for a loopback address or for plain HTTP without `TRUST_PROXY`",
+		Example: "0.0.0.0",
+		parse:   s.parseBindAddress,
 		Meaning: "The IP address to listen on.",
 	}, {
-		Name: "TRUST_PROXY", Unset: "none", Example: "10.0.0.0/8", parse: s.parseProxies,
-		Meaning: "Proxies whose `X-Forwarded-For` is believed: addresses, CIDR ranges, `loopback`, `linklocal`, `uniquelocal`, or `true` for any.",
+		Name:    "TRUST_PROXY",
+		Unset:   "none",
+		Example: "10.0.0.0/8",
+		parse:   s.parseProxies,
+		Meaning: "Proxies whose `X-Forwarded-For` is believed: " +
+			"addresses, CIDR ranges, `loopback`, `linklocal`, `uniquelocal`, or `true` for any.",
 	}, {
-		Name: "CERT_FILE", Unset: "`tls/server.crt`, generated", Example: "/etc/postern/server.crt", parse: text(&s.CertFile),
+		Name:    "CERT_FILE",
+		Unset:   "`tls/server.crt`, generated",
+		Example: "/etc/postern/server.crt",
+		parse:   text(&s.CertFile),
 		Meaning: "The TLS certificate and its chain, as PEM.",
 	}, {
-		Name: "KEY_FILE", Unset: "`tls/server.key`, generated", Example: "/etc/postern/server.key", parse: text(&s.KeyFile),
+		Name:    "KEY_FILE",
+		Unset:   "`tls/server.key`, generated",
+		Example: "/etc/postern/server.key",
+		parse:   text(&s.KeyFile),
 		Meaning: "The certificate's private key, as PEM.",
 	}, {
-		Name: "POSTERN_OUTBOUND_ALLOW", Unset: "public addresses; loopback too if the base address is loopback",
-		Example: "hooks.internal,10.1.0.0/16", parse: func(value string) error { return s.OutboundAllow.Add(items(value)...) },
+		Name:    "POSTERN_OUTBOUND_ALLOW",
+		Unset:   "public addresses; loopback too if the base address is loopback",
+		Example: "hooks.internal,10.1.0.0/16",
+		parse:   func(value string) error { return s.OutboundAllow.Add(items(value)...) },
 		Meaning: "Further hosts and CIDR ranges that hooks and webhooks may reach.",
 	}, {
-		Name: "POSTERN_LOG_LEVEL", Default: "info", parse: s.parseLogLevel,
+		Name:    "POSTERN_LOG_LEVEL",
+		Default: "info",
+		parse:   s.parseLogLevel,
 		Meaning: "`debug` (which logs every request), `info`, `warn` or `error`.",
 	}, {
-		Name: "POSTERN_LOG_FORMAT", Default: "text", parse: oneOf(&s.LogFormat, "text", "json"),
+		Name:    "POSTERN_LOG_FORMAT",
+		Default: "text",
+		parse:   oneOf(&s.LogFormat, "text", "json"),
 		Meaning: "`text` or `json`, on standard error.",
 	}}
 }
@@ -141,7 +169,8 @@ func (s *Server) complete() error {
 	case !s.Base.IsSecure() && !s.Base.IsLoopback() && !behindProxy:
 		return wrong("SVC_BASE_URI", "may be plain HTTP only on loopback, or behind a proxy named in TRUST_PROXY")
 	case exposed && !weburl.IsLoopbackHost(s.BindAddress):
-		return wrong("TRUST_PROXY", "must name your proxy before plain HTTP is served on BIND_ADDRESS %s", s.BindAddress)
+		return wrong("TRUST_PROXY", "must name your proxy before plain HTTP is served on BIND_ADDRESS %s",
+			s.BindAddress)
 	case s.CertFile != "" && s.KeyFile == "":
 		return wrong("KEY_FILE", "is required with CERT_FILE")
 	case s.KeyFile != "" && s.CertFile == "":

@@ -31,41 +31,76 @@ type LogoutTargets struct {
 
 func (s *SessionAPI) table() []Setting {
 	return []Setting{{
-		Name: "POSTERN_REDIRECT_ALLOW", Unset: "Postern's own origin, and those of the pages in these settings",
-		Example: "https://app.example.com,https://wiki.example.com", parse: s.parseOrigins,
+		Name:    "POSTERN_REDIRECT_ALLOW",
+		Unset:   "Postern's own origin, and those of the pages in these settings",
+		Example: "https://app.example.com,https://wiki.example.com",
+		parse:   s.parseOrigins,
 		Meaning: "Further origins for a request's `referrer`, `redirect_to` or logout target.",
 	}, {
-		Name: "POSTERN_SESSION_PROVIDER", Default: "database", parse: oneOf(&s.SessionProvider, "database", "oauth2"),
-		Meaning: "With `oauth2`, `/preauth` sends people to the upstream OIDC provider. That needs `POSTERN_UPSTREAM_ALLOW`.",
+		Name:    "POSTERN_SESSION_PROVIDER",
+		Default: "database",
+		parse:   oneOf(&s.SessionProvider, "database", "oauth2"),
+		Meaning: "With `oauth2`, `/preauth` sends people to the upstream OIDC provider. " +
+			"That needs `POSTERN_UPSTREAM_ALLOW`.",
 	}, {
-		Name: "POSTERN_SESSION_LOGIN_FORM", Unset: "none", Example: "/login", parse: page(&s.SessionLoginForm),
+		Name:    "POSTERN_SESSION_LOGIN_FORM",
+		Unset:   "none",
+		Example: "/login",
+		parse:   page(&s.SessionLoginForm),
 		Meaning: "A form that `/preauth` returns as `redirect_url`. Chaise needs one; `/login` is Postern's own.",
 	}, {
-		Name: "POSTERN_SESSION_COOKIE_DOMAIN", Unset: "only Postern's host", Example: "example.com", parse: text(&s.CookieDomain),
+		Name:    "POSTERN_SESSION_COOKIE_DOMAIN",
+		Unset:   "only Postern's host",
+		Example: "example.com",
+		parse:   text(&s.CookieDomain),
 		Meaning: "Sends the session cookie to every host under this domain, for forward authentication.",
 	}, {
-		Name: "POSTERN_SESSION_COOKIE_PATH", Unset: "the base address's path", Example: "/", parse: s.parseCookiePath,
+		Name:    "POSTERN_SESSION_COOKIE_PATH",
+		Unset:   "the base address's path",
+		Example: "/",
+		parse:   s.parseCookiePath,
 		Meaning: "Sends the session cookie to every path under this one.",
 	}, {
-		Name: "POSTERN_DEFAULT_LOGOUT_PATH", Unset: "`/login`, unless the next is set", Example: "/chaise/search", parse: orNone(&s.Logout.DefaultPath, page),
+		Name:    "POSTERN_DEFAULT_LOGOUT_PATH",
+		Unset:   "`/login`, unless the next is set",
+		Example: "/chaise/search",
+		parse:   orNone(&s.Logout.DefaultPath, page),
 		Meaning: "Where a logout ends. `none` turns this and each of the next three off.",
 	}, {
-		Name: "POSTERN_DEFAULT_LOGOUT_URL", Unset: "none", Example: "https://www.example.com/", parse: orNone(&s.Logout.DefaultURL, webURL),
+		Name:    "POSTERN_DEFAULT_LOGOUT_URL",
+		Unset:   "none",
+		Example: "https://www.example.com/",
+		parse:   orNone(&s.Logout.DefaultURL, webURL),
 		Meaning: "The same, on another host.",
 	}, {
-		Name: "POSTERN_LOGOUT_NO_SESSION_PATH", Unset: "none", Example: "/chaise/search", parse: orNone(&s.Logout.NoSessionPath, page),
+		Name:    "POSTERN_LOGOUT_NO_SESSION_PATH",
+		Unset:   "none",
+		Example: "/chaise/search",
+		parse:   orNone(&s.Logout.NoSessionPath, page),
 		Meaning: "Where a logout ends when nobody was signed in.",
 	}, {
-		Name: "POSTERN_LOGOUT_NO_SESSION_URL", Unset: "none", Example: "https://www.example.com/", parse: orNone(&s.Logout.NoSessionURL, webURL),
+		Name:    "POSTERN_LOGOUT_NO_SESSION_URL",
+		Unset:   "none",
+		Example: "https://www.example.com/",
+		parse:   orNone(&s.Logout.NoSessionURL, webURL),
 		Meaning: "The same, on another host.",
 	}, {
-		Name: "POSTERN_LOGOUT_REDIRECT_PATH", Unset: "the logout target", Example: "/chaise/logout", parse: page(&s.Logout.RedirectPath),
+		Name:    "POSTERN_LOGOUT_REDIRECT_PATH",
+		Unset:   "the logout target",
+		Example: "/chaise/logout",
+		parse:   page(&s.Logout.RedirectPath),
 		Meaning: "Where the upstream provider sends a person back to after its logout.",
 	}, {
-		Name: "POSTERN_LOGOUT_REDIRECT_URI", Unset: "none", Example: "https://www.example.com/", parse: webURL(&s.Logout.RedirectURI),
+		Name:    "POSTERN_LOGOUT_REDIRECT_URI",
+		Unset:   "none",
+		Example: "https://www.example.com/",
+		parse:   webURL(&s.Logout.RedirectURI),
 		Meaning: "The same, on another host.",
 	}, {
-		Name: "POSTERN_LOGOUT_REDIRECT_NAME", Unset: "none", Example: "Example", parse: text(&s.Logout.RedirectName),
+		Name:    "POSTERN_LOGOUT_REDIRECT_NAME",
+		Unset:   "none",
+		Example: "Example",
+		parse:   text(&s.Logout.RedirectName),
 		Meaning: "A name for that place, passed to the provider as `redirect_name`.",
 	}}
 }
@@ -102,7 +137,8 @@ func (s *SessionAPI) parseCookiePath(value string) error {
 func (s *SessionAPI) UsesProvider() bool { return s.SessionProvider == "oauth2" }
 
 func (s *SessionAPI) complete(base weburl.Base, pages SignIn, provider OIDC, allow AllowList) error {
-	s.Returns = s.Returns.With(base.String(), pages.LoginURL, pages.LogoutURL, pages.VerifyURL, pages.RecoverURL, pages.DeleteURL, s.SessionLoginForm)
+	s.Returns = s.Returns.With(base.String(),
+		pages.LoginURL, pages.LogoutURL, pages.VerifyURL, pages.RecoverURL, pages.DeleteURL, s.SessionLoginForm)
 	if s.Logout.DefaultPath == "" && s.Logout.DefaultURL == "" {
 		s.Logout.DefaultPath = "/login"
 	}

@@ -122,8 +122,16 @@ func Parse(values Values) (*Settings, error) {
 	}
 	if len(faults) == 0 {
 		s.Mail.complete(s.Base)
-		faults = append(faults, s.Server.complete(), s.Storage.complete(), s.SessionAPI.complete(s.Base, s.SignIn, s.OIDC, s.Upstream.Allow))
-		faults = append(faults, s.ClientCerts.complete(s.Server), s.BrokerAdmin.complete(), s.Validation.complete(), s.OIDC.complete(), s.SAML.complete(s.Server))
+		faults = append(faults,
+			s.Server.complete(),
+			s.Storage.complete(),
+			s.SessionAPI.complete(s.Base, s.SignIn, s.OIDC, s.Upstream.Allow),
+			s.ClientCerts.complete(s.Server),
+			s.BrokerAdmin.complete(),
+			s.Validation.complete(),
+			s.OIDC.complete(),
+			s.SAML.complete(s.Server),
+		)
 	}
 	if err := errors.Join(faults...); err != nil {
 		return nil, err
@@ -149,7 +157,8 @@ func (e *Error) Error() string {
 	for _, section := range Table() {
 		for _, setting := range section.Settings {
 			if setting.Name == e.Name {
-				return fmt.Sprintf("%s %s. Example: %s=%s", e.Name, e.Reason, e.Name, cmp.Or(setting.Example, setting.Default))
+				example := cmp.Or(setting.Example, setting.Default)
+				return fmt.Sprintf("%s %s. Example: %s=%s", e.Name, e.Reason, e.Name, example)
 			}
 		}
 	}

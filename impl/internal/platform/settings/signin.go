@@ -18,35 +18,64 @@ const minutesInAYear = 365 * 24 * 60
 
 func (s *SignIn) table() []Setting {
 	return []Setting{{
-		Name: "POSTERN_LOGIN_URL", Default: "/login", Example: "https://www.example.com/sign-in", parse: page(&s.LoginURL),
-		Meaning: "Where `/oauth` sends a browser, with `?login_challenge=`. Set it to use your own page over the identity API.",
+		Name:    "POSTERN_LOGIN_URL",
+		Default: "/login",
+		Example: "https://www.example.com/sign-in",
+		parse:   page(&s.LoginURL),
+		Meaning: "Where `/oauth` sends a browser, with `?login_challenge=`. " +
+			"Set it to use your own page over the identity API.",
 	}, {
-		Name: "POSTERN_VERIFY_URL", Default: "/verify", Example: "https://www.example.com/second-step", parse: page(&s.VerifyURL),
+		Name:    "POSTERN_VERIFY_URL",
+		Default: "/verify",
+		Example: "https://www.example.com/second-step",
+		parse:   page(&s.VerifyURL),
 		Meaning: "Likewise for the second factor, with `?otp_challenge=`.",
 	}, {
-		Name: "POSTERN_LOGOUT_URL", Default: "/logout", Example: "https://www.example.com/sign-out", parse: page(&s.LogoutURL),
+		Name:    "POSTERN_LOGOUT_URL",
+		Default: "/logout",
+		Example: "https://www.example.com/sign-out",
+		parse:   page(&s.LogoutURL),
 		Meaning: "Likewise for logout, with `?logout_challenge=`.",
 	}, {
-		Name: "POSTERN_RECOVER_URL", Default: "/recover/code", Example: "https://www.example.com/recover", parse: page(&s.RecoverURL),
-		Meaning: "Where a mailed recovery code is entered. The link in the mail adds `?id=` and a `token`, which counts as the code.",
+		Name:    "POSTERN_RECOVER_URL",
+		Default: "/recover/code",
+		Example: "https://www.example.com/recover",
+		parse:   page(&s.RecoverURL),
+		Meaning: "Where a mailed recovery code is entered. " +
+			"The link in the mail adds `?id=` and a `token`, which counts as the code.",
 	}, {
-		Name: "POSTERN_DELETE_URL", Default: "/delete", Example: "https://www.example.com/delete", parse: page(&s.DeleteURL),
+		Name:    "POSTERN_DELETE_URL",
+		Default: "/delete",
+		Example: "https://www.example.com/delete",
+		parse:   page(&s.DeleteURL),
 		Meaning: "Likewise for a deletion code.",
 	}, {
-		Name: "POSTERN_REGISTRATION", Default: "false", parse: onOff(&s.Registration),
+		Name:    "POSTERN_REGISTRATION",
+		Default: "false",
+		parse:   onOff(&s.Registration),
 		Meaning: "Lets anyone who can receive mail create an account at `/register`.",
 	}, {
-		Name: "POSTERN_HYDRA_ADMIN_URL", Unset: "none", Example: "http://hydra.internal:4445", parse: webURL(&s.HydraAdminURL),
-		Meaning: "Also answer the login, consent and logout challenges of this Ory Hydra, and accept its access tokens at the identity API.",
+		Name:    "POSTERN_HYDRA_ADMIN_URL",
+		Unset:   "none",
+		Example: "http://hydra.internal:4445",
+		parse:   webURL(&s.HydraAdminURL),
+		Meaning: "Also answer the login, consent and logout challenges of this Ory Hydra, " +
+			"and accept its access tokens at the identity API.",
 	}, {
-		Name: "POSTERN_SESSION_EXPIRATION_MINUTES", Default: "30", parse: count(&s.SessionIdle, time.Minute, minutesInAYear),
+		Name:    "POSTERN_SESSION_EXPIRATION_MINUTES",
+		Default: "30",
+		parse:   count(&s.SessionIdle, time.Minute, minutesInAYear),
 		Meaning: "How long a session lasts without use.",
 	}, {
-		Name: "POSTERN_SESSION_MAX_MINUTES", Default: "720", parse: count(&s.SessionLifetime, time.Minute, minutesInAYear),
+		Name:    "POSTERN_SESSION_MAX_MINUTES",
+		Default: "720",
+		parse:   count(&s.SessionLifetime, time.Minute, minutesInAYear),
 		Meaning: "How long a session lasts however much it is used.",
 	}, {
-		Name: "POSTERN_GUESSES_PER_ADDRESS", Default: "1000", parse: number(&s.GuessesPerAddress, 0, 1_000_000),
-		Meaning: "Wrong passwords and codes that one network address gets in an hour, across all ids. `0` turns the limit off. " +
-			"Behind a proxy it needs `TRUST_PROXY`, or all visitors share it.",
+		Name:    "POSTERN_GUESSES_PER_ADDRESS",
+		Default: "1000",
+		parse:   number(&s.GuessesPerAddress, 0, 1_000_000),
+		Meaning: "Wrong passwords and codes that one network address gets in an hour, across all ids. " +
+			"`0` turns the limit off. Behind a proxy it needs `TRUST_PROXY`, or all visitors share it.",
 	}}
 }

@@ -36,19 +36,33 @@ func (s Storage) TLSDir() string { return filepath.Join(s.DataDir, "tls") }
 
 func (s *Storage) table() []Setting {
 	return []Setting{{
-		Name: "POSTERN_DATA_DIR", Default: "./data", parse: text(&s.DataDir),
+		Name:    "POSTERN_DATA_DIR",
+		Default: "./data",
+		parse:   text(&s.DataDir),
 		Meaning: "The folder for the SQLite database, the generated secret key, `tls/` and `mail/`.",
 	}, {
-		Name: "POSTERN_DATABASE_URL", Unset: "SQLite", Example: "postgres://postern:p%40ssword@db.example.com/postern", parse: s.parseDatabaseURL,
+		Name:    "POSTERN_DATABASE_URL",
+		Unset:   "SQLite",
+		Example: "postgres://postern:p%40ssword@db.example.com/postern",
+		parse:   s.parseDatabaseURL,
 		Meaning: "A PostgreSQL URL. Percent-encode the password. Add `?sslmode=disable` for a server without TLS.",
 	}, {
-		Name: "POSTERN_SECRET_KEY", Unset: "`secret.key`, generated", Example: "<the output of: openssl rand -hex 32>", parse: s.parseSecretKey,
+		Name:    "POSTERN_SECRET_KEY",
+		Unset:   "`secret.key`, generated",
+		Example: "<the output of: openssl rand -hex 32>",
+		parse:   s.parseSecretKey,
 		Meaning: "Protects everything secret in the database. 32 characters or more. Required with PostgreSQL.",
 	}, {
-		Name: "POSTERN_ADMIN_CLIENT_SECRET", Unset: "generated, printed once", Example: "<a long random text>", parse: text(&s.AdminClientSecret),
+		Name:    "POSTERN_ADMIN_CLIENT_SECRET",
+		Unset:   "generated, printed once",
+		Example: "<a long random text>",
+		parse:   text(&s.AdminClientSecret),
 		Meaning: "The secret of the API client `admin`. Read at the first start and by `postern admin reset`.",
 	}, {
-		Name: "POSTERN_ADMIN_PASSWORD", Unset: "generated, printed once", Example: "<a long random text>", parse: text(&s.AdminPassword),
+		Name:    "POSTERN_ADMIN_PASSWORD",
+		Unset:   "generated, printed once",
+		Example: "<a long random text>",
+		parse:   text(&s.AdminPassword),
 		Meaning: "The password of the identity `admin`. Read at the first start and by `postern admin reset`.",
 	}}
 }

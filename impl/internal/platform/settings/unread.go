@@ -105,8 +105,9 @@ func CheckUnread(s *Settings) error {
 		switch {
 		case strings.HasPrefix(u.name, "AUTH_PROVIDERS"):
 			if noProvider && !u.listsNoProvider() {
-				faults = append(faults, wrong(u.written, "is not read, so Postern's own password form would answer the broker. "+
-					"Set the provider in the OIDC_* or SAML_* settings, or remove this"))
+				faults = append(faults, wrong(u.written,
+					"is not read, so Postern's own password form would answer the broker. "+
+						"Set the provider in the OIDC_* or SAML_* settings, or remove this"))
 			}
 		case slices.Contains(providers, u.name) && noProvider,
 			slices.Contains(guards, u.name) && s.Source.Values[u.name] == "" && !saysNo(u):
@@ -117,7 +118,8 @@ func CheckUnread(s *Settings) error {
 				"may be the sample whose key is public. "+
 				"Convert the PKCS#12 file to PEM for CERT_FILE and KEY_FILE, and remove this"))
 		case strings.HasPrefix(u.name, "KEY_PASSPHRASE") && s.needsPassphrase():
-			faults = append(faults, wrong(u.written, "is not read, and KEY_FILE is encrypted. Decrypt it with openssl pkey"))
+			faults = append(faults, wrong(u.written,
+				"is not read, and KEY_FILE is encrypted. Decrypt it with openssl pkey"))
 		}
 	}
 	return errors.Join(faults...)

@@ -25,11 +25,18 @@ func (l AllowList) IsEmpty() bool { return !l.Everyone && len(l.Domains)+len(l.G
 
 func (s *Upstream) table() []Setting {
 	return []Setting{{
-		Name: "POSTERN_UPSTREAM_ALLOW", Unset: "nobody", Example: "example.com,group:engineering", parse: s.parseAllow,
-		Meaning: "The provider's people who may also sign in to OAuth clients and cookie sessions: e-mail domains, groups, or `*`. " +
+		Name:    "POSTERN_UPSTREAM_ALLOW",
+		Unset:   "nobody",
+		Example: "example.com,group:engineering",
+		parse:   s.parseAllow,
+		Meaning: "The provider's people who may also sign in to OAuth clients and cookie sessions: " +
+			"e-mail domains, groups, or `*`. " +
 			"An entry with a dot is a domain, unless it starts with `group:`.",
 	}, {
-		Name: "POSTERN_UPSTREAM_CA_FILE", Unset: "the system's CAs", Example: "certs/provider-ca.crt", parse: certificateFile(&s.Authorities),
+		Name:    "POSTERN_UPSTREAM_CA_FILE",
+		Unset:   "the system's CAs",
+		Example: "certs/provider-ca.crt",
+		parse:   certificateFile(&s.Authorities),
 		Meaning: "Further CAs to trust when Postern calls a provider.",
 	}}
 }
@@ -66,28 +73,50 @@ func signatureAlgorithms() []string {
 
 func (s *OIDC) table() []Setting {
 	return []Setting{{
-		Name: "OIDC_ISSUER_URI", Unset: "none", Example: "https://example.okta.com", parse: providerURL(&s.Issuer),
+		Name:    "OIDC_ISSUER_URI",
+		Unset:   "none",
+		Example: "https://example.okta.com",
+		parse:   providerURL(&s.Issuer),
 		Meaning: "The provider's issuer. Register `<base>/oidc/callback` with it as a redirect URI.",
 	}, {
-		Name: "OIDC_CLIENT_ID", Unset: "none", Example: "postern", parse: text(&s.ClientID),
+		Name:    "OIDC_CLIENT_ID",
+		Unset:   "none",
+		Example: "postern",
+		parse:   text(&s.ClientID),
 		Meaning: "Postern's client id there.",
 	}, {
-		Name: "OIDC_CLIENT_SECRET", Unset: "a public client", Example: "<the secret>", parse: text(&s.ClientSecret),
+		Name:    "OIDC_CLIENT_SECRET",
+		Unset:   "a public client",
+		Example: "<the secret>",
+		parse:   text(&s.ClientSecret),
 		Meaning: "Its secret.",
 	}, {
-		Name: "OIDC_CLIENT_SECRET_FILE", Unset: "none", Example: "certs/client-secret.txt", parse: secretFile(&s.secretFromFile),
+		Name:    "OIDC_CLIENT_SECRET_FILE",
+		Unset:   "none",
+		Example: "certs/client-secret.txt",
+		parse:   secretFile(&s.secretFromFile),
 		Meaning: "A file with the secret, used if `OIDC_CLIENT_SECRET` is empty.",
 	}, {
-		Name: "POSTERN_UPSTREAM_SCOPES", Default: "openid profile email", parse: s.parseScopes,
+		Name:    "POSTERN_UPSTREAM_SCOPES",
+		Default: "openid profile email",
+		parse:   s.parseScopes,
 		Meaning: "The scopes to ask for. Add `groups` if the provider sends them only on request.",
 	}, {
-		Name: "OIDC_TOKEN_SIGNING_ALGO", Unset: "those in discovery", Example: "RS256", parse: oneOf(&s.Algorithm, signatureAlgorithms()...),
+		Name:    "OIDC_TOKEN_SIGNING_ALGO",
+		Unset:   "those in discovery",
+		Example: "RS256",
+		parse:   oneOf(&s.Algorithm, signatureAlgorithms()...),
 		Meaning: "The one algorithm that ID tokens may have.",
 	}, {
-		Name: "OIDC_SELECT_ACCOUNT", Default: "false", parse: unlessOff(&s.SelectAccount),
+		Name:    "OIDC_SELECT_ACCOUNT",
+		Default: "false",
+		parse:   unlessOff(&s.SelectAccount),
 		Meaning: "Send `prompt=select_account`.",
 	}, {
-		Name: "OIDC_MAX_AGE", Unset: "none", Example: "3600", parse: s.parseMaxAge,
+		Name:    "OIDC_MAX_AGE",
+		Unset:   "none",
+		Example: "3600",
+		parse:   s.parseMaxAge,
 		Meaning: "Seconds after which the provider must ask for credentials again.",
 	}}
 }

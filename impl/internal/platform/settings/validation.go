@@ -20,25 +20,45 @@ func (s *Validation) IsSet() bool { return s.KeysURL != "" || s.Key != nil }
 
 func (s *Validation) table() []Setting {
 	return []Setting{{
-		Name: "OAUTH_JWKS_URI", Unset: "none", Example: "https://idp.example.com/keys", parse: providerURL(&s.KeysURL),
+		Name:    "OAUTH_JWKS_URI",
+		Unset:   "none",
+		Example: "https://idp.example.com/keys",
+		parse:   providerURL(&s.KeysURL),
 		Meaning: "The keys of the tokens that `/oauth/validate` checks.",
 	}, {
-		Name: "OAUTH_JWKS_KEYID", Unset: "any", Example: "2026-1", parse: text(&s.KeyID),
+		Name:    "OAUTH_JWKS_KEYID",
+		Unset:   "any",
+		Example: "2026-1",
+		parse:   text(&s.KeyID),
 		Meaning: "The one `kid` that is accepted.",
 	}, {
-		Name: "OAUTH_SIGNING_KEY_FILE", Unset: "none", Example: "certs/tokens.pub", parse: s.parseKeyFile,
+		Name:    "OAUTH_SIGNING_KEY_FILE",
+		Unset:   "none",
+		Example: "certs/tokens.pub",
+		parse:   s.parseKeyFile,
 		Meaning: "A public key or certificate as PEM, used in place of `OAUTH_JWKS_URI`.",
 	}, {
-		Name: "OAUTH_ALGORITHM", Default: "RS256", parse: oneOf(&s.Algorithm, signatureAlgorithms()...),
+		Name:    "OAUTH_ALGORITHM",
+		Default: "RS256",
+		parse:   oneOf(&s.Algorithm, signatureAlgorithms()...),
 		Meaning: "The tokens' algorithm.",
 	}, {
-		Name: "OAUTH_ISSUER", Unset: "none", Example: "https://idp.example.com", parse: text(&s.Issuer),
+		Name:    "OAUTH_ISSUER",
+		Unset:   "none",
+		Example: "https://idp.example.com",
+		parse:   text(&s.Issuer),
 		Meaning: "Their `iss`. Required with keys.",
 	}, {
-		Name: "OAUTH_AUDIENCE", Unset: "none", Example: "api://perforce", parse: text(&s.Audience),
+		Name:    "OAUTH_AUDIENCE",
+		Unset:   "none",
+		Example: "api://perforce",
+		parse:   text(&s.Audience),
 		Meaning: "Their `aud`. Required with keys.",
 	}, {
-		Name: "OAUTH_TENANT_ID", Unset: "any", Example: "719d88f3-f957-44cf-9aa5-0a1a3a44f7b9", parse: text(&s.Tenant),
+		Name:    "OAUTH_TENANT_ID",
+		Unset:   "any",
+		Example: "719d88f3-f957-44cf-9aa5-0a1a3a44f7b9",
+		parse:   text(&s.Tenant),
 		Meaning: "Their `tid`.",
 	}}
 }

@@ -44,7 +44,13 @@ type Settings struct {
 }
 
 // Open adds the stored changes to the settings that the process started with.
-func Open(ctx context.Context, start *settings.Settings, d *db.DB, v *vault.Vault, log *slog.Logger) (*Settings, error) {
+func Open(
+	ctx context.Context,
+	start *settings.Settings,
+	d *db.DB,
+	v *vault.Vault,
+	log *slog.Logger,
+) (*Settings, error) {
 	path := start.Source.File
 	if path == "" {
 		path = filepath.Join(start.DataDir, ".env")
@@ -86,7 +92,8 @@ func (s *Settings) Follow(ctx context.Context) {
 		case <-time.After(lookEvery):
 		}
 		if err := s.refresh(ctx); err != nil && !isOutage(ctx, err) {
-			s.log.ErrorContext(ctx, "this replica cannot use the changed settings, and keeps those that it has", "error", err)
+			s.log.ErrorContext(ctx, "this replica cannot use the changed settings, and keeps those that it has",
+				"error", err)
 		}
 	}
 }

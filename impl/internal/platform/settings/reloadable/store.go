@@ -78,7 +78,8 @@ func save(ctx context.Context, tx *db.Tx, v *vault.Vault, values settings.Values
 	if err != nil {
 		return err
 	}
-	if _, err := tx.Exec(ctx, `INSERT INTO saved_settings (id, sealed) VALUES (1, $1) ON CONFLICT (id) DO UPDATE SET sealed = $1`,
+	if _, err := tx.Exec(ctx, `
+		INSERT INTO saved_settings (id, sealed) VALUES (1, $1) ON CONFLICT (id) DO UPDATE SET sealed = $1`,
 		v.Seal(label, plain)); err != nil {
 		return err
 	}

@@ -32,7 +32,8 @@ func (s *Settings) Shown() settings.Values {
 	source, known := s.Current().Source, settings.Names()
 	shown := maps.Clone(source.Values)
 	maps.DeleteFunc(shown, func(name, value string) bool {
-		return value == "" || hidden.MatchString(name) || source.Environment[name] != "" && !slices.Contains(known, name)
+		return value == "" || hidden.MatchString(name) ||
+			source.Environment[name] != "" && !slices.Contains(known, name)
 	})
 	return shown
 }
