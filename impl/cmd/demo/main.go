@@ -61,9 +61,16 @@ func start(ctx context.Context, dir string) (target probe.Target, stopped chan e
 	if err != nil {
 		return target, nil, err
 	}
-	target = probe.Target{BaseURL: "https://" + listener.Addr().String(), ClientID: "admin", ClientSecret: rand.Text(), KeepData: true}
+	target = probe.Target{
+		BaseURL:      "https://" + listener.Addr().String(),
+		ClientID:     "admin",
+		ClientSecret: rand.Text(),
+		KeepData:     true,
+	}
 	settings, err := impl.ParseSettings(map[string]string{
-		"SVC_BASE_URI": target.BaseURL, "POSTERN_DATA_DIR": dir, "POSTERN_ADMIN_CLIENT_SECRET": target.ClientSecret,
+		"SVC_BASE_URI":                target.BaseURL,
+		"POSTERN_DATA_DIR":            dir,
+		"POSTERN_ADMIN_CLIENT_SECRET": target.ClientSecret,
 	})
 	if err != nil {
 		return target, nil, err

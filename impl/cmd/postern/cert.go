@@ -29,7 +29,8 @@ type issueCommand struct {
 func (c issueCommand) Validate() error {
 	switch {
 	case !regexp.MustCompile(`^[\pL\pN_][\pL\pN_ .@-]{0,63}$`).MatchString(c.Name):
-		return errors.New("the name must be up to 64 letters, digits, spaces and _ . @ -, and start with a letter or digit")
+		return errors.New("the name must be up to 64 letters, digits, spaces and _ . @ -, " +
+			"and start with a letter or digit")
 	case c.Days < 1 || c.Days > 7300:
 		return errors.New("--days must be from 1 to 7300")
 	}
@@ -43,7 +44,9 @@ func (c issueCommand) Run(ctx context.Context, s *impl.Settings) error {
 			return fmt.Errorf("%s exists: move it away, or choose another name", path)
 		}
 	}
-	return onExisting(ctx, s, func(_ context.Context, installation *wiring.Installation) error { return c.write(installation, stem) })
+	return onExisting(ctx, s, func(_ context.Context, installation *wiring.Installation) error {
+		return c.write(installation, stem)
+	})
 }
 
 func (c issueCommand) write(installation *wiring.Installation, stem string) error {
@@ -55,9 +58,11 @@ func (c issueCommand) write(installation *wiring.Installation, stem string) erro
 		return err
 	}
 	fingerprint := strings.ReplaceAll(fmt.Sprintf("% X", sha256.Sum256(pair.Leaf.Raw)), " ", ":")
-	fmt.Printf("Wrote %[1]s.crt and %[1]s.key, good until %s.\nSHA-256 fingerprint: %s\n", stem, pair.Leaf.NotAfter.Format(time.DateOnly), fingerprint)
+	fmt.Printf("Wrote %[1]s.crt and %[1]s.key, good until %s.\nSHA-256 fingerprint: %s\n",
+		stem, pair.Leaf.NotAfter.Format(time.DateOnly), fingerprint)
 	if len(installation.Settings.ClientCerts.Authorities) > 0 {
-		fmt.Printf("CA_CERT_FILE or CA_CERT_PATH is set: see that it covers %s.\n", filepath.Join(installation.Settings.TLSDir(), "ca.crt"))
+		fmt.Printf("CA_CERT_FILE or CA_CERT_PATH is set: see that it covers %s.\n",
+			filepath.Join(installation.Settings.TLSDir(), "ca.crt"))
 	}
 	return nil
 }

@@ -68,7 +68,12 @@ func checkAll(ctx context.Context) (findings []finding) {
 	s, err := loadSettings()
 	if err != nil {
 		for line := range strings.Lines(err.Error()) {
-			findings = append(findings, finding{"settings", failed, strings.TrimSpace(line), "Correct it in the environment or in " + envFile + "."})
+			findings = append(findings, finding{
+				"settings",
+				failed,
+				strings.TrimSpace(line),
+				"Correct it in the environment or in " + envFile + ".",
+			})
 		}
 		return findings
 	}
@@ -77,7 +82,12 @@ func checkAll(ctx context.Context) (findings []finding) {
 	database := finding{"database", passed, "It answers, and the secret key fits it.", ""}
 	if checkExists(s) != nil {
 		// The other checks need an installation, and must not leave one behind.
-		database = finding{"database", warned, "There is none at " + s.Database().Path + ".", "postern serve makes it. If it should exist, check the folder and POSTERN_DATA_DIR."}
+		database = finding{
+			"database",
+			warned,
+			"There is none at " + s.Database().Path + ".",
+			"postern serve makes it. If it should exist, check the folder and POSTERN_DATA_DIR.",
+		}
 		if opened.DataDir, err = os.MkdirTemp("", "postern-check-"); err == nil {
 			defer os.RemoveAll(opened.DataDir)
 		}
@@ -94,14 +104,20 @@ func checkAll(ctx context.Context) (findings []finding) {
 		})
 	}
 	if err != nil {
-		findings = append(findings, judge("database", err, "", "Check POSTERN_DATABASE_URL, POSTERN_SECRET_KEY, and that this user may write to POSTERN_DATA_DIR."))
+		findings = append(findings, judge("database", err, "",
+			"Check POSTERN_DATABASE_URL, POSTERN_SECRET_KEY, and that this user may write to POSTERN_DATA_DIR."))
 	}
 	return findings
 }
 
 func checkCertificates(ctx context.Context, c *wiring.Installation) (findings []finding) {
 	if !c.ClientCerts.AreCurrent() {
-		findings = append(findings, finding{"client CA", failed, "A CA for the broker's client certificates is out of date.", "Replace it in CA_CERT_FILE or CA_CERT_PATH."})
+		findings = append(findings, finding{
+			"client CA",
+			failed,
+			"A CA for the broker's client certificates is out of date.",
+			"Replace it in CA_CERT_FILE or CA_CERT_PATH.",
+		})
 	}
 	if c.Settings.Protocol == "http" {
 		return append(findings, finding{"certificate", passed, "None is needed: the listener speaks plain HTTP.", ""})
@@ -110,11 +126,13 @@ func checkCertificates(ctx context.Context, c *wiring.Installation) (findings []
 	if err == nil {
 		err = pair.Leaf.VerifyHostname(c.Settings.Base.Hostname())
 	}
-	f := judge("certificate", err, "", "Point CERT_FILE and KEY_FILE at a matching pair, as PEM, for the host in SVC_BASE_URI.")
+	f := judge("certificate", err, "",
+		"Point CERT_FILE and KEY_FILE at a matching pair, as PEM, for the host in SVC_BASE_URI.")
 	if err != nil {
 		return append(findings, f)
 	}
-	f.Detail = "It is good from " + pair.Leaf.NotBefore.Format(time.DateOnly) + " until " + pair.Leaf.NotAfter.Format(time.DateOnly) + "."
+	f.Detail = "It is good from " + pair.Leaf.NotBefore.Format(time.DateOnly) +
+		" until " + pair.Leaf.NotAfter.Format(time.DateOnly) + "."
 	const renew = "Renew it. Postern takes up the new files by itself."
 	switch left := time.Until(pair.Leaf.NotAfter); {
 	case left <= 0 || time.Until(pair.Leaf.NotBefore) > 0:
@@ -122,7 +140,8 @@ func checkCertificates(ctx context.Context, c *wiring.Installation) (findings []
 	case left < warnOfExpiry:
 		f.Verdict, f.Advice = warned, renew
 	case c.Settings.CertFile == "" && !c.Settings.Base.IsLoopback():
-		f.Verdict, f.Advice = warned, "It is from Postern's own CA, so browsers will warn. Set CERT_FILE and KEY_FILE, or use a proxy."
+		f.Verdict = warned
+		f.Advice = "It is from Postern's own CA, so browsers will warn. Set CERT_FILE and KEY_FILE, or use a proxy."
 	}
 	return append(findings, f)
 }
@@ -130,7 +149,12 @@ func checkCertificates(ctx context.Context, c *wiring.Installation) (findings []
 func checkMail(ctx context.Context, c *wiring.Installation) finding {
 	server := c.Outbox.Server
 	if server == nil {
-		return finding{"mail", warned, "It is written to files, so codes reach nobody.", "Set POSTERN_SMTP_URL and POSTERN_MAIL_FROM."}
+		return finding{
+			"mail",
+			warned,
+			"It is written to files, so codes reach nobody.",
+			"Set POSTERN_SMTP_URL and POSTERN_MAIL_FROM.",
+		}
 	}
 	return judge("mail", server.Try(ctx), c.Settings.SMTPURL.Host+" accepts Postern.",
 		"Check the host, port and password in POSTERN_SMTP_URL. A private CA goes in POSTERN_SMTP_CA_FILE.")
@@ -142,28 +166,43 @@ func checkSecrets(ctx context.Context, c *wiring.Installation) (findings []findi
 		return []finding{judge("client secrets", err, "", "")}
 	}
 	for _, listed := range weak {
-		detail := fmt.Sprintf("The secret of %q has fewer than %d characters, and could be guessed.", listed.ID, client.MinSecret)
-		findings = append(findings, finding{"client secret", warned, detail, "Give it a new one on its page in the console."})
+		detail := fmt.Sprintf("The secret of %q has fewer than %d characters, and could be guessed.",
+			listed.ID, client.MinSecret)
+		findings = append(findings, finding{
+			"client secret",
+			warned,
+			detail,
+			"Give it a new one on its page in the console.",
+		})
 	}
 	return findings
 }
 
 func checkProviders(ctx context.Context, c *wiring.Installation) (findings []finding) {
 	advice := map[upstream.Protocol]string{
-		upstream.OIDC: "Check that OIDC_ISSUER_URI is exactly the provider's issuer, and that this machine can reach it.",
-		upstream.SAML: "Check SAML_IDP_METADATA_URL or SAML_IDP_METADATA_FILE, and that this machine can reach the provider.",
+		upstream.OIDC: "Check that OIDC_ISSUER_URI is exactly the provider's issuer, " +
+			"and that this machine can reach it.",
+		upstream.SAML: "Check SAML_IDP_METADATA_URL or SAML_IDP_METADATA_FILE, " +
+			"and that this machine can reach the provider.",
 	}
 	for _, protocol := range c.Upstream.Configured() {
-		findings = append(findings, judge(protocol.Title(), c.Upstream.Check(ctx, protocol), "The provider's description is usable.", advice[protocol]))
+		findings = append(findings, judge(protocol.Title(), c.Upstream.Check(ctx, protocol),
+			"The provider's description is usable.", advice[protocol]))
 	}
 	return findings
 }
 
 func checkServer(ctx context.Context, s *impl.Settings) finding {
 	if !isListening(ctx, s) {
-		return finding{"server", warned, "Nothing listens at " + listenerAddress(s) + ".", "Start it with postern serve."}
+		return finding{
+			"server",
+			warned,
+			"Nothing listens at " + listenerAddress(s) + ".",
+			"Start it with postern serve.",
+		}
 	}
-	return judge("server", askIfReady(ctx, s), "It is ready at "+listenerAddress(s)+".", "Read its log. If that is another program, change PORT.")
+	return judge("server", askIfReady(ctx, s), "It is ready at "+listenerAddress(s)+".",
+		"Read its log. If that is another program, change PORT.")
 }
 
 func askIfReady(ctx context.Context, s *impl.Settings) error {

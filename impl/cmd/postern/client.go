@@ -44,7 +44,12 @@ func (clientList) Run(ctx context.Context, a *apis) error {
 		return err
 	}
 	return list(a.printer, clients, "ID NAME GRANTS HOOKS", func(c configuration.WebClient) []string {
-		return []string{c.ClientID, c.Name, strings.Join(contract.Texts[string](c.GrantTypes), ","), strings.Join(contract.Value(c.WebHookIDs), ",")}
+		return []string{
+			c.ClientID,
+			c.Name,
+			strings.Join(contract.Texts[string](c.GrantTypes), ","),
+			strings.Join(contract.Value(c.WebHookIDs), ","),
+		}
 	})
 }
 
@@ -53,10 +58,13 @@ func (a *apis) showClient(ctx context.Context, id string, madeUp *string, err er
 		return err
 	}
 	found, err := read[configuration.WebClient](a.config.GetWebClient(ctx, id))
-	return a.show(struct {
-		configuration.WebClient
-		Secret *string `json:"client_secret,omitempty"`
-	}{found, madeUp}, err)
+	return a.show(
+		struct {
+			configuration.WebClient
+			Secret *string `json:"client_secret,omitempty"`
+		}{found, madeUp},
+		err,
+	)
 }
 
 type clientShow struct{ byID }
@@ -78,8 +86,13 @@ type clientFields struct {
 
 func (f clientFields) change() configuration.WebClientChange {
 	change := configuration.WebClientChange{
-		Name: f.Name, DefaultScopes: given(f.Scope), AdditionalScopes: given(f.ExtraScope), WebHookIDs: given(f.Hook),
-		AccessTokenFormat: f.Format, AccessTokenExpiresIn: f.Lifetime, RefreshTokenEnabled: f.Refresh,
+		Name:                 f.Name,
+		DefaultScopes:        given(f.Scope),
+		AdditionalScopes:     given(f.ExtraScope),
+		WebHookIDs:           given(f.Hook),
+		AccessTokenFormat:    f.Format,
+		AccessTokenExpiresIn: f.Lifetime,
+		RefreshTokenEnabled:  f.Refresh,
 	}
 	if len(f.Redirect) > 0 {
 		change.RedirectURL, change.AdditionalRedirectURLs = &f.Redirect[0], new(f.Redirect[1:])
@@ -102,7 +115,8 @@ type clientCreate struct {
 func (clientCreate) Help() string {
 	return "With --redirect the client signs people in, with the scopes openid, profile and email. " +
 		"Without, it gets tokens for itself, with the scope profile. Its secret is shown once.\n\n" +
-		examples("client create shop --redirect https://shop.example.com/callback --refresh", "client create billing --hook plan")
+		examples("client create shop --redirect https://shop.example.com/callback --refresh",
+			"client create billing --hook plan")
 }
 
 func (c clientCreate) Run(ctx context.Context, a *apis) error {
@@ -112,11 +126,19 @@ func (c clientCreate) Run(ctx context.Context, a *apis) error {
 		grants, scopes = []configuration.GrantType{"AUTHORIZATION_CODE"}, []string{"openid", "profile", "email"}
 	}
 	body := configuration.NewWebClient{
-		ClientID: c.ID, Name: *cmp.Or(set.Name, &c.ID), GrantTypes: *cmp.Or(set.GrantTypes, &grants), ClientSecret: new(vault.NewSecret()),
-		DefaultScopes: cmp.Or(set.DefaultScopes, &scopes), AdditionalScopes: set.AdditionalScopes, WebHookIDs: set.WebHookIDs,
-		RedirectURL: set.RedirectURL, AdditionalRedirectURLs: set.AdditionalRedirectURLs, ConsentDisabled: set.ConsentDisabled,
-		AccessTokenFormat:    cmp.Or(set.AccessTokenFormat, new(configuration.AccessTokenFormatJWT)),
-		AccessTokenExpiresIn: set.AccessTokenExpiresIn, RefreshTokenEnabled: set.RefreshTokenEnabled,
+		ClientID:               c.ID,
+		Name:                   *cmp.Or(set.Name, &c.ID),
+		GrantTypes:             *cmp.Or(set.GrantTypes, &grants),
+		ClientSecret:           new(vault.NewSecret()),
+		DefaultScopes:          cmp.Or(set.DefaultScopes, &scopes),
+		AdditionalScopes:       set.AdditionalScopes,
+		WebHookIDs:             set.WebHookIDs,
+		RedirectURL:            set.RedirectURL,
+		AdditionalRedirectURLs: set.AdditionalRedirectURLs,
+		ConsentDisabled:        set.ConsentDisabled,
+		AccessTokenFormat:      cmp.Or(set.AccessTokenFormat, new(configuration.AccessTokenFormatJWT)),
+		AccessTokenExpiresIn:   set.AccessTokenExpiresIn,
+		RefreshTokenEnabled:    set.RefreshTokenEnabled,
 	}
 	if c.Public {
 		body.ClientAuthenticationMethod, body.ClientSecret = new(configuration.WebClientAuthenticationPKCE), nil
@@ -131,7 +153,8 @@ type clientUpdate struct {
 }
 
 func (clientUpdate) Help() string {
-	return "A list that is given replaces the client's.\n\n" + examples("client update shop --hook plan --hook teams", "client update shop --new-secret")
+	return "A list that is given replaces the client's.\n\n" +
+		examples("client update shop --hook plan --hook teams", "client update shop --new-secret")
 }
 
 func (c clientUpdate) Run(ctx context.Context, a *apis) error {

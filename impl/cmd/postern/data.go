@@ -24,7 +24,8 @@ func (backupCommand) Help() string {
 
 func (c backupCommand) Run(ctx context.Context, s *impl.Settings) error {
 	if s.DatabaseURL != "" {
-		return errors.New("this installation is on PostgreSQL: back it up with pg_dump, and keep POSTERN_SECRET_KEY with the dump")
+		return errors.New("this installation is on PostgreSQL: " +
+			"back it up with pg_dump, and keep POSTERN_SECRET_KEY with the dump")
 	}
 	if err := checkExists(s); err != nil {
 		return err
@@ -44,7 +45,8 @@ func (c backupCommand) Run(ctx context.Context, s *impl.Settings) error {
 	if contents.Key || s.Source.Environment["POSTERN_SECRET_KEY"] == "" {
 		fmt.Println("Whoever has it can sign in as anyone, so guard it as you guard the server.")
 	} else {
-		fmt.Println("It does not hold POSTERN_SECRET_KEY, which comes from the environment. A restore is useless without that.")
+		fmt.Println("It does not hold POSTERN_SECRET_KEY, which comes from the environment. " +
+			"A restore is useless without that.")
 	}
 	return nil
 }
@@ -54,7 +56,8 @@ type restoreCommand struct {
 }
 
 func (restoreCommand) Help() string {
-	return "Run it in the server's folder, with the server stopped and the old data folder moved away. It overwrites nothing.\n\n" +
+	return "Run it in the server's folder, with the server stopped and the old data folder moved away. " +
+		"It overwrites nothing.\n\n" +
 		examples("restore postern-monday.tar.gz")
 }
 
@@ -83,7 +86,8 @@ type copyCommand struct {
 }
 
 func (copyCommand) Help() string {
-	return "Stop the server first. The SQLite database is left as it is.\n\n" + examples("db copy --to postgres://postern@db.example.com/postern")
+	return "Stop the server first. The SQLite database is left as it is.\n\n" +
+		examples("db copy --to postgres://postern@db.example.com/postern")
 }
 
 func (c copyCommand) Run(ctx context.Context, s *impl.Settings) error {
@@ -94,13 +98,15 @@ func (c copyCommand) Run(ctx context.Context, s *impl.Settings) error {
 		return errors.New("this installation is on PostgreSQL already: unset POSTERN_DATABASE_URL to copy from SQLite")
 	}
 	if isListening(ctx, s) {
-		return failure{exitConflict, "a server is running at " + listenerAddress(s) + ": stop it first, or what it accepts after the copy would be lost"}
+		return failure{exitConflict, "a server is running at " + listenerAddress(s) +
+			": stop it first, or what it accepts after the copy would be lost"}
 	}
 	return onExisting(ctx, s, func(ctx context.Context, installation *wiring.Installation) error {
 		var carried []string
 		bar := &progress{}
 		rows, err := installation.DB.CopyTo(ctx, db.Copy{
-			To: c.To, Progress: func(done, total int) { bar.show("Copying", done, total) },
+			To:       c.To,
+			Progress: func(done, total int) { bar.show("Copying", done, total) },
 			Finish: func(tx *db.Tx) (err error) {
 				carried, err = installation.Reloadable.Carry(ctx, tx, installation.Vault)
 				return err
@@ -111,7 +117,8 @@ func (c copyCommand) Run(ctx context.Context, s *impl.Settings) error {
 		}
 		fmt.Printf("Copied %d rows and the job queue.\n", rows)
 		if len(carried) > 0 {
-			fmt.Printf("These settings are now in the database, which wins over %s: %s.\n", envFile, strings.Join(carried, ", "))
+			fmt.Printf("These settings are now in the database, which wins over %s: %s.\n",
+				envFile, strings.Join(carried, ", "))
 		}
 		fmt.Println("Before the next start, set POSTERN_DATABASE_URL to the new database.")
 		if s.SecretKey == "" {

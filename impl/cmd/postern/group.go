@@ -26,7 +26,9 @@ type joinOrLeave struct {
 	Leave []string `sep:"none" placeholder:"GROUP" help:"A group to leave."`
 }
 
-type membershipCall func(ctx context.Context, member, group string, editors ...session.RequestEditorFn) (*http.Response, error)
+type membershipCall func(
+	ctx context.Context, member, group string, editors ...session.RequestEditorFn,
+) (*http.Response, error)
 
 func (j joinOrLeave) apply(ctx context.Context, member string, join, leave membershipCall) error {
 	if err := forEach(ctx, member, j.Join, join); err != nil {
@@ -59,10 +61,13 @@ func (a *apis) findGroups(ctx context.Context, names []string) error {
 
 func (a *apis) showGroup(ctx context.Context, name string) error {
 	parents, err := read[[]string](a.session.ListParents(ctx, name))
-	return a.show(struct {
-		Name   string   `json:"name"`
-		Inside []string `json:"inside"`
-	}{name, parents}, err)
+	return a.show(
+		struct {
+			Name   string   `json:"name"`
+			Inside []string `json:"inside"`
+		}{name, parents},
+		err,
+	)
 }
 
 type groupList struct{ remote }

@@ -76,13 +76,17 @@ type hookCreate struct {
 }
 
 func (hookCreate) Help() string {
-	return examples("hook create plan https://billing.example.com/hooks", "hook create teams https://hr.example.com --type DABP")
+	return examples("hook create plan https://billing.example.com/hooks",
+		"hook create teams https://hr.example.com --type DABP")
 }
 
 func (c hookCreate) Run(ctx context.Context, a *apis) (err error) {
 	body := configuration.NewWebHook{
-		ID: &c.ID, BaseURI: c.Address, Name: cmp.Or(contract.Value(c.Name), c.ID),
-		Type: cmp.Or(contract.Value(c.Type), "CUSTOMIZE_TOKEN"), AuthenticationMethod: cmp.Or(contract.Value(c.Auth), "JWT"),
+		ID:                   &c.ID,
+		BaseURI:              c.Address,
+		Name:                 cmp.Or(contract.Value(c.Name), c.ID),
+		Type:                 cmp.Or(contract.Value(c.Type), "CUSTOMIZE_TOKEN"),
+		AuthenticationMethod: cmp.Or(contract.Value(c.Auth), "JWT"),
 	}
 	if body.Username, body.Password, err = c.basic(); err != nil {
 		return err

@@ -59,7 +59,10 @@ func (a *apis) showIdentity(ctx context.Context, id, madeUp string) error {
 		return err
 	}
 	groups, err := read[[]string](a.session.ListMemberships(ctx, id))
-	return a.show(shownIdentity{found.ID, found.Name, found.Email, found.RecoveryEmail, found.TOTPRequired, groups, madeUp}, err)
+	return a.show(
+		shownIdentity{found.ID, found.Name, found.Email, found.RecoveryEmail, found.TOTPRequired, groups, madeUp},
+		err,
+	)
 }
 
 type identityShow struct{ byID }
@@ -102,7 +105,8 @@ func (c identityCreate) Run(ctx context.Context, a *apis) error {
 	if err := a.findGroups(ctx, c.Group); err != nil {
 		return err
 	}
-	if err := done(a.identity.CreateIdentity(ctx, identity.NewIdentity{ID: c.ID, Name: c.Name, Email: c.Email, Password: &chosen})); err != nil {
+	draft := identity.NewIdentity{ID: c.ID, Name: c.Name, Email: c.Email, Password: &chosen}
+	if err := done(a.identity.CreateIdentity(ctx, draft)); err != nil {
 		return err
 	}
 	if err := forEach(ctx, c.ID, c.Group, a.session.AddMemberships); err != nil {

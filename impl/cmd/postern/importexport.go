@@ -56,7 +56,8 @@ func (i importCommand) Run(ctx context.Context, s *impl.Settings) error {
 		if result.Windows1252 {
 			fmt.Fprintln(os.Stderr, "The file is not UTF-8, so it was read as Windows-1252.")
 		}
-		fmt.Printf("%s %d identities", map[bool]string{true: "Would import", false: "Imported"}[i.DryRun], result.Imported)
+		verb := map[bool]string{true: "Would import", false: "Imported"}[i.DryRun]
+		fmt.Printf("%s %d identities", verb, result.Imported)
 		if i.SkipExisting {
 			fmt.Printf(", and passed over %d that exist", result.Skipped)
 		}
@@ -91,8 +92,12 @@ type progress struct {
 func (p *progress) show(stage string, done, total int) {
 	if stage != p.stage {
 		p.end()
-		p.stage, p.bar = stage, progressbar.NewOptions(total, progressbar.OptionSetDescription(stage), progressbar.OptionSetWriter(os.Stderr),
-			progressbar.OptionShowCount(), progressbar.OptionThrottle(100*time.Millisecond), progressbar.OptionClearOnFinish(),
+		p.stage, p.bar = stage, progressbar.NewOptions(total,
+			progressbar.OptionSetDescription(stage),
+			progressbar.OptionSetWriter(os.Stderr),
+			progressbar.OptionShowCount(),
+			progressbar.OptionThrottle(100*time.Millisecond),
+			progressbar.OptionClearOnFinish(),
 			progressbar.OptionSetVisibility(term.IsTerminal(int(os.Stderr.Fd()))))
 	}
 	_ = p.bar.Set(done)

@@ -67,7 +67,8 @@ func (keysRotateSecret) Help() string {
 
 func (c keysRotateSecret) Run(ctx context.Context, s *impl.Settings) error {
 	if c.KeyStdin != (s.SecretKey != "") {
-		return usage("give --key-stdin if POSTERN_SECRET_KEY is set, and only then: without that setting, Postern makes up the key in " + s.SecretKeyFile())
+		return usage("give --key-stdin if POSTERN_SECRET_KEY is set, and only then: " +
+			"without that setting, Postern makes up the key in " + s.SecretKeyFile())
 	}
 	return onExisting(ctx, s, func(ctx context.Context, installation *wiring.Installation) error {
 		advice, err := c.rotate(ctx, installation)
@@ -89,5 +90,6 @@ func (c keysRotateSecret) rotate(ctx context.Context, installation *wiring.Insta
 	if err := settings.CheckSecretKey(next); err != nil {
 		return "", failure{exitInvalid, "the new key " + err.Error()}
 	}
-	return "Set POSTERN_SECRET_KEY to the new one on every replica now: none can start with the old.", installation.ChangeSecretKey(ctx, next)
+	return "Set POSTERN_SECRET_KEY to the new one on every replica now: none can start with the old.",
+		installation.ChangeSecretKey(ctx, next)
 }

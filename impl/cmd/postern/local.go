@@ -14,7 +14,9 @@ import (
 
 // onInstallation opens the configured database directly, beside any server that
 // is running on it, and acts as the operator.
-func onInstallation(ctx context.Context, s *impl.Settings, work func(context.Context, *wiring.Installation) error) error {
+func onInstallation(
+	ctx context.Context, s *impl.Settings, work func(context.Context, *wiring.Installation) error,
+) error {
 	c, err := wiring.Open(ctx, s, wiring.Options{Log: newLog(s), KeepSigningKey: true})
 	if err != nil {
 		return err
@@ -32,7 +34,8 @@ func onExisting(ctx context.Context, s *impl.Settings, work func(context.Context
 
 func checkExists(s *impl.Settings) error {
 	if _, err := os.Stat(s.Database().Path); s.DatabaseURL == "" && errors.Is(err, fs.ErrNotExist) {
-		return fmt.Errorf("there is no database at %s: run this in the server's folder, or set POSTERN_DATA_DIR", s.Database().Path)
+		return fmt.Errorf("there is no database at %s: run this in the server's folder, or set POSTERN_DATA_DIR",
+			s.Database().Path)
 	}
 	return nil
 }

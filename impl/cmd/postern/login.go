@@ -33,7 +33,9 @@ func (c loginCommand) Run(ctx context.Context, s *impl.Settings) error {
 		return err
 	}
 	client, err := broker.NewClient(cmp.Or(c.Server, s.Base.String()),
-		broker.WithHTTPClient(&http.Client{Transport: &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: config}}))
+		broker.WithHTTPClient(&http.Client{
+			Transport: &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: config},
+		}))
 	if err != nil {
 		return err
 	}
@@ -63,7 +65,9 @@ func (c loginCommand) Run(ctx context.Context, s *impl.Settings) error {
 }
 
 func (c loginCommand) tls(dir string) (*tls.Config, error) {
-	pair, err := tls.LoadX509KeyPair(cmp.Or(c.Cert, filepath.Join(dir, "client.crt")), cmp.Or(c.Key, filepath.Join(dir, "client.key")))
+	certFile := cmp.Or(c.Cert, filepath.Join(dir, "client.crt"))
+	keyFile := cmp.Or(c.Key, filepath.Join(dir, "client.key"))
+	pair, err := tls.LoadX509KeyPair(certFile, keyFile)
 	if err != nil {
 		return nil, fmt.Errorf("the client certificate: %w: give --cert and --key", err)
 	}

@@ -49,7 +49,8 @@ func main() {
 	}
 	parser := kong.Must(&commands{}, kong.Name("postern"),
 		kong.Description("A self-hosted identity server. Settings come from the environment, then from .env.\n\n"+
-			examples("serve", "hook create plan http://127.0.0.1:4000", "client create shop --hook plan", "token shop --claims")),
+			examples("serve", "hook create plan http://127.0.0.1:4000",
+				"client create shop --hook plan", "token shop --claims")),
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true, NoExpandSubcommands: true}),
 		kong.BindTo(ctx, (*context.Context)(nil)),
 		kong.BindToProvider(loadSettings),

@@ -55,22 +55,41 @@ func (r remote) ProvideAPIs(ctx context.Context) (*apis, error) {
 	}
 	client.Timeout = 2 * time.Minute
 	return &apis{
-		printer:  printer{json: r.JSON},
-		config:   &configuration.Client{Server: base + "/api/v1/configuration/", Client: client, RequestEditors: []configuration.RequestEditorFn{credentials}},
-		identity: &identity.Client{Server: base + "/api/", Client: client, RequestEditors: []identity.RequestEditorFn{credentials}},
-		session:  &session.Client{Server: base + "/authn/", Client: client, RequestEditors: []session.RequestEditorFn{credentials}},
-		events:   &notification.Client{Server: base + "/", Client: client, RequestEditors: []notification.RequestEditorFn{credentials}},
+		printer: printer{json: r.JSON},
+		config: &configuration.Client{
+			Server:         base + "/api/v1/configuration/",
+			Client:         client,
+			RequestEditors: []configuration.RequestEditorFn{credentials},
+		},
+		identity: &identity.Client{
+			Server:         base + "/api/",
+			Client:         client,
+			RequestEditors: []identity.RequestEditorFn{credentials},
+		},
+		session: &session.Client{
+			Server:         base + "/authn/",
+			Client:         client,
+			RequestEditors: []session.RequestEditorFn{credentials},
+		},
+		events: &notification.Client{
+			Server:         base + "/",
+			Client:         client,
+			RequestEditors: []notification.RequestEditorFn{credentials},
+		},
 	}, nil
 }
 
 func (r remote) isLocal() bool { return r.URL == "" && r.ClientID == "" && r.ClientSecret == "" }
 
-func (r remote) toElsewhere(ctx context.Context) (base string, client *http.Client, credentials auth.Editor, err error) {
+func (r remote) toElsewhere(
+	ctx context.Context,
+) (base string, client *http.Client, credentials auth.Editor, err error) {
 	address, err := url.Parse(r.URL)
 	switch {
 	case r.URL == "" || r.ClientSecret == "":
 		return "", nil, nil, usage("--url and --client-secret go together. On the server's own machine, give neither")
-	case err != nil || address.Host == "" || address.Scheme != "https" && (address.Scheme != "http" || !weburl.IsLoopbackHost(address.Hostname())):
+	case err != nil || address.Host == "" ||
+		address.Scheme != "https" && (address.Scheme != "http" || !weburl.IsLoopbackHost(address.Hostname())):
 		return "", nil, nil, usage("--url must start with https://, or with http:// on loopback")
 	}
 	var trust auth.TLS
@@ -81,7 +100,8 @@ func (r remote) toElsewhere(ctx context.Context) (base string, client *http.Clie
 		return "", nil, nil, fmt.Errorf("--ca: %w", err)
 	}
 	base = strings.TrimRight(r.URL, "/")
-	return base, client, auth.ClientCredentials(context.WithValue(ctx, oauth2.HTTPClient, client), base, cmp.Or(r.ClientID, "admin"), r.ClientSecret), nil
+	ctx = context.WithValue(ctx, oauth2.HTTPClient, client)
+	return base, client, auth.ClientCredentials(ctx, base, cmp.Or(r.ClientID, "admin"), r.ClientSecret), nil
 }
 
 // toThisMachine signs its own token, and goes straight to the listener, past any proxy.
@@ -105,7 +125,10 @@ func toThisMachine(ctx context.Context) (base string, client *http.Client, crede
 func listenerClient(s *impl.Settings) (base string, client *http.Client, err error) {
 	var trust auth.TLS
 	if s.Protocol == "https" {
-		trust = auth.TLS{ServerName: s.Base.Hostname(), CAFiles: []string{cmp.Or(s.CertFile, filepath.Join(s.TLSDir(), "ca.crt"))}}
+		trust = auth.TLS{
+			ServerName: s.Base.Hostname(),
+			CAFiles:    []string{cmp.Or(s.CertFile, filepath.Join(s.TLSDir(), "ca.crt"))},
+		}
 	}
 	if client, err = trust.Client(); err != nil {
 		return "", nil, err

@@ -40,9 +40,15 @@ func usage(text string) error { return failure{exitUsage, text} }
 
 func refusal(status int, text string) error {
 	code := map[int]int{
-		http.StatusBadRequest: exitInvalid, http.StatusRequestEntityTooLarge: exitInvalid, http.StatusNotFound: exitNotFound,
-		http.StatusUnauthorized: exitRefused, http.StatusForbidden: exitRefused, http.StatusConflict: exitConflict,
-		http.StatusTooManyRequests: exitUnavailable, http.StatusBadGateway: exitUnavailable, http.StatusServiceUnavailable: exitUnavailable,
+		http.StatusBadRequest:            exitInvalid,
+		http.StatusRequestEntityTooLarge: exitInvalid,
+		http.StatusNotFound:              exitNotFound,
+		http.StatusUnauthorized:          exitRefused,
+		http.StatusForbidden:             exitRefused,
+		http.StatusConflict:              exitConflict,
+		http.StatusTooManyRequests:       exitUnavailable,
+		http.StatusBadGateway:            exitUnavailable,
+		http.StatusServiceUnavailable:    exitUnavailable,
 	}[status]
 	return failure{cmp.Or(code, 1), printable(text)}
 }
@@ -60,7 +66,10 @@ func read[T any](reply *http.Response, err error) (value T, _ error) {
 	if refused, ok := errors.AsType[*oauth2.RetrieveError](err); ok {
 		return value, refusal(refused.Response.StatusCode, explain(refused.Response, refused.Body))
 	} else if err != nil {
-		return value, failure{exitUnavailable, printable(err.Error()) + ": is the server running, and is its CA trusted?"}
+		return value, failure{
+			exitUnavailable,
+			printable(err.Error()) + ": is the server running, and is its CA trusted?",
+		}
 	}
 	defer reply.Body.Close()
 	body, err := io.ReadAll(reply.Body)
@@ -95,5 +104,6 @@ func explain(reply *http.Response, body []byte) string {
 		known.Message = strings.TrimSpace(string(body))
 	}
 	_ = json.Unmarshal(body, &known) // A proxy's answer has only its status to go by.
-	return cmp.Or(strings.Join(known.Details, "; "), known.Message, known.Description, known.Error, "the server answered "+reply.Status)
+	return cmp.Or(strings.Join(known.Details, "; "), known.Message, known.Description, known.Error,
+		"the server answered "+reply.Status)
 }

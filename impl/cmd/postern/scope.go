@@ -26,7 +26,9 @@ func (scopeList) Run(ctx context.Context, a *apis) error {
 	if err != nil {
 		return err
 	}
-	return list(a.printer, scopes, "ID DESCRIPTION", func(s configuration.Scope) []string { return []string{s.ScopeID, s.Descriptions["en"]} })
+	return list(a.printer, scopes, "ID DESCRIPTION", func(s configuration.Scope) []string {
+		return []string{s.ScopeID, s.Descriptions["en"]}
+	})
 }
 
 type scopeCreate struct {

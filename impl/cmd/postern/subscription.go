@@ -18,7 +18,8 @@ type subscriptionCommands struct {
 }
 
 func (subscriptionCommands) Help() string {
-	return examples("subscription create crm https://crm.example.com/events --event 'identity.*'", "subscription update crm --status PAUSED")
+	return examples("subscription create crm https://crm.example.com/events --event 'identity.*'",
+		"subscription update crm --status PAUSED")
 }
 
 type subscriptionList struct{ remote }
@@ -26,7 +27,8 @@ type subscriptionList struct{ remote }
 func (subscriptionList) Run(ctx context.Context, a *apis) error {
 	var all []notification.Subscription
 	for {
-		page, err := read[notification.SubscriptionList](a.events.ListSubscriptions(ctx, &notification.ListSubscriptionsParams{Offset: new(len(all))}))
+		rest := &notification.ListSubscriptionsParams{Offset: new(len(all))}
+		page, err := read[notification.SubscriptionList](a.events.ListSubscriptions(ctx, rest))
 		if err != nil {
 			return err
 		}
@@ -35,7 +37,13 @@ func (subscriptionList) Run(ctx context.Context, a *apis) error {
 		}
 	}
 	return list(a.printer, all, "NAME NAMESPACE STATUS EVENTS ADDRESS", func(s notification.Subscription) []string {
-		return []string{s.Name, strings.Join(s.Namespaces, ","), string(s.Status), strings.Join(s.Events, ","), contract.Value(s.Webhook.URL)}
+		return []string{
+			s.Name,
+			strings.Join(s.Namespaces, ","),
+			string(s.Status),
+			strings.Join(s.Events, ","),
+			contract.Value(s.Webhook.URL),
+		}
 	})
 }
 
@@ -69,7 +77,9 @@ type subscriptionFields struct {
 	Authorization *string `placeholder:"NAME" help:"An authorization in the same namespace. An empty one means none."`
 }
 
-func (f subscriptionFields) webhook(ctx context.Context, a *apis, namespace string, address *string) (notification.Webhook, error) {
+func (f subscriptionFields) webhook(
+	ctx context.Context, a *apis, namespace string, address *string,
+) (notification.Webhook, error) {
 	webhook := notification.Webhook{URL: address}
 	if f.Authorization == nil {
 		return webhook, nil
@@ -82,7 +92,10 @@ func (f subscriptionFields) webhook(ctx context.Context, a *apis, namespace stri
 	if len(found.List) > 0 {
 		webhook.Authorization.Set(notification.Reference{ID: found.List[0].ID})
 	} else if err == nil {
-		err = failure{exitNotFound, fmt.Sprintf("The namespace %q has no authorization %q.", namespace, *f.Authorization)}
+		err = failure{
+			exitNotFound,
+			fmt.Sprintf("The namespace %q has no authorization %q.", namespace, *f.Authorization),
+		}
 	}
 	return webhook, err
 }
@@ -100,7 +113,11 @@ func (c subscriptionCreate) Run(ctx context.Context, a *apis) error {
 		return err
 	}
 	return a.show(read[notification.Subscription](a.events.CreateSubscription(ctx, notification.NewSubscription{
-		Name: c.Name, Namespaces: []string{c.Namespace}, Description: c.Description, Events: c.Event, Webhook: webhook,
+		Name:        c.Name,
+		Namespaces:  []string{c.Namespace},
+		Description: c.Description,
+		Events:      c.Event,
+		Webhook:     webhook,
 	})))
 }
 
@@ -121,9 +138,13 @@ func (c subscriptionUpdate) Run(ctx context.Context, a *apis) error {
 	if err != nil {
 		return err
 	}
-	return a.show(read[notification.Subscription](a.events.PatchSubscription(ctx, found.ID, nil, notification.SubscriptionChange{
-		Description: c.Description, Events: given(c.Event), Status: c.Status, Webhook: &webhook,
-	})))
+	change := notification.SubscriptionChange{
+		Description: c.Description,
+		Events:      given(c.Event),
+		Status:      c.Status,
+		Webhook:     &webhook,
+	}
+	return a.show(read[notification.Subscription](a.events.PatchSubscription(ctx, found.ID, nil, change)))
 }
 
 type subscriptionDelete struct{ byName }

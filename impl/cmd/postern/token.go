@@ -22,7 +22,8 @@ type tokenCommand struct {
 }
 
 func (tokenCommand) Help() string {
-	return "The client's hooks run as they do for any token. From another machine, --client-secret is this client's own.\n\n" +
+	return "The client's hooks run as they do for any token. " +
+		"From another machine, --client-secret is this client's own.\n\n" +
 		examples("token billing --claims")
 }
 
@@ -56,16 +57,22 @@ func (c tokenCommand) Run(ctx context.Context) error {
 
 func (c tokenCommand) fromServer(ctx context.Context) (issued, error) {
 	if c.ClientID != "" && c.ClientID != c.ID {
-		return issued{}, usage("from another machine a client gets only its own token, so --client-id must be that client or be left out")
+		return issued{}, usage("from another machine a client gets only its own token, " +
+			"so --client-id must be that client or be left out")
 	}
 	base, httpClient, _, err := c.toElsewhere(ctx)
 	if err != nil {
 		return issued{}, err
 	}
 	issuer := oauth.Client{Server: base + "/oauth/", Client: httpClient}
-	return read[issued](issuer.GetTokenWithFormdataBody(ctx, oauth.GetTokenFormdataRequestBody{
-		GrantType: "client_credentials", Scope: contract.Optional(strings.Join(c.Scope, " ")),
-	}, auth.Secret(c.ID, c.ClientSecret)))
+	return read[issued](issuer.GetTokenWithFormdataBody(
+		ctx,
+		oauth.GetTokenFormdataRequestBody{
+			GrantType: "client_credentials",
+			Scope:     contract.Optional(strings.Join(c.Scope, " ")),
+		},
+		auth.Secret(c.ID, c.ClientSecret),
+	))
 }
 
 // fromDatabase needs no secret: whoever has the database could set a new one.
@@ -80,7 +87,10 @@ func (c tokenCommand) fromDatabase(ctx context.Context) (token issued, err error
 			return err
 		}
 		if !found.HasGrant(client.ClientCredentials) {
-			return failure{exitInvalid, fmt.Sprintf("%q gets tokens only for people: it lacks the grant CLIENT_CREDENTIALS", c.ID)}
+			return failure{
+				exitInvalid,
+				fmt.Sprintf("%q gets tokens only for people: it lacks the grant CLIENT_CREDENTIALS", c.ID),
+			}
 		}
 		tokens, err := installation.Issuer.ClientCredentials(ctx, found, c.Scope)
 		token = issued{tokens.Access, strings.Join(tokens.Scopes, " "), int(tokens.ExpiresIn)}

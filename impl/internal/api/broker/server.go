@@ -97,7 +97,8 @@ func (s *Server) allowLongPoll(next gen.StrictHandlerFunc, operationID string) g
 		return next
 	}
 	return func(ctx context.Context, w http.ResponseWriter, r *http.Request, request any) (any, error) {
-		connection, deadline := http.NewResponseController(w), time.Now().Add(s.Settings.Current().Broker.PollTimeout+time.Minute)
+		connection := http.NewResponseController(w)
+		deadline := time.Now().Add(s.Settings.Current().Broker.PollTimeout + time.Minute)
 		// These fail only on a connection that is gone.
 		_ = connection.SetReadDeadline(deadline)
 		_ = connection.SetWriteDeadline(deadline)
@@ -105,22 +106,33 @@ func (s *Server) allowLongPoll(next gen.StrictHandlerFunc, operationID string) g
 	}
 }
 
-func (s *Server) NewRequest(ctx context.Context, request gen.NewRequestRequestObject) (gen.NewRequestResponseObject, error) {
+func (s *Server) NewRequest(
+	ctx context.Context, request gen.NewRequestRequestObject,
+) (gen.NewRequestResponseObject, error) {
 	opened, err := s.Broker.Open(ctx, request.UserID, contract.Value(request.Params.ForceAuthn) != "")
 	base, instance := s.Broker.Base, s.Settings.Current().Broker.InstanceID
 	link := func(path string) string { return weburl.WithQuery(base.URL(path+opened.ID), "instanceId", instance) }
 	return gen.NewRequest200JSONResponse{
-		Request: opened.ID, UserID: opened.UserID, ForceAuthn: opened.Force, BaseURL: base.String(), InstanceID: instance,
-		LoginURL: link("/" + string(s.Broker.Protocol()) + "/login/"), StatusURL: link("/requests/status/"),
+		Request:    opened.ID,
+		UserID:     opened.UserID,
+		ForceAuthn: opened.Force,
+		BaseURL:    base.String(),
+		InstanceID: instance,
+		LoginURL:   link("/" + string(s.Broker.Protocol()) + "/login/"),
+		StatusURL:  link("/requests/status/"),
 	}, err
 }
 
-func (s *Server) AwaitProfile(ctx context.Context, request gen.AwaitProfileRequestObject) (gen.AwaitProfileResponseObject, error) {
+func (s *Server) AwaitProfile(
+	ctx context.Context, request gen.AwaitProfileRequestObject,
+) (gen.AwaitProfileResponseObject, error) {
 	profile, err := s.Broker.Await(ctx, request.RequestID)
 	return gen.AwaitProfile200JSONResponse(profile), err
 }
 
-func (s *Server) ValidateToken(ctx context.Context, _ gen.ValidateTokenRequestObject) (gen.ValidateTokenResponseObject, error) {
+func (s *Server) ValidateToken(
+	ctx context.Context, _ gen.ValidateTokenRequestObject,
+) (gen.ValidateTokenResponseObject, error) {
 	claims, err := s.Upstream.ValidateToken(ctx, bearerToken(ctx))
 	if err == nil {
 		err = s.refuseRevoked(ctx, bearerToken(ctx))

@@ -14,10 +14,14 @@ import (
 func (s *Server) GetStatus(ctx context.Context, _ gen.GetStatusRequestObject) (gen.GetStatusResponseObject, error) {
 	now := s.Broker.Now()
 	status := gen.GetStatus200JSONResponse{
-		Ca: health(s.Certificates.AreCurrent()), Cert: gen.HealthNotConfigured,
-		OIDC: s.providerHealth(ctx, upstream.OIDC), SAML: s.providerHealth(ctx, upstream.SAML),
-		Perforce: gen.HealthNotConfigured, Redis: gen.HealthNotConfigured,
-		Uptime: int(now.Sub(s.started).Seconds()), Versions: map[string]string{"go": runtime.Version()},
+		Ca:       health(s.Certificates.AreCurrent()),
+		Cert:     gen.HealthNotConfigured,
+		OIDC:     s.providerHealth(ctx, upstream.OIDC),
+		SAML:     s.providerHealth(ctx, upstream.SAML),
+		Perforce: gen.HealthNotConfigured,
+		Redis:    gen.HealthNotConfigured,
+		Uptime:   int(now.Sub(s.started).Seconds()),
+		Versions: map[string]string{"go": runtime.Version()},
 	}
 	if s.TLS != nil {
 		certificate, err := s.TLS.GetCertificate(nil)
@@ -45,6 +49,8 @@ func health(ok bool) gen.Health {
 	return gen.HealthNotOk
 }
 
-func (s *Server) GetLiveness(ctx context.Context, _ gen.GetLivenessRequestObject) (gen.GetLivenessResponseObject, error) {
+func (s *Server) GetLiveness(
+	ctx context.Context, _ gen.GetLivenessRequestObject,
+) (gen.GetLivenessResponseObject, error) {
 	return gen.GetLiveness200TextResponse("OK"), s.Broker.DB.Ping(ctx)
 }

@@ -10,12 +10,16 @@ import (
 	"github.com/postern-id/postern/impl/internal/platform/access"
 )
 
-func (s *Server) ListAPIClients(ctx context.Context, request gen.ListAPIClientsRequestObject) (gen.ListAPIClientsResponseObject, error) {
+func (s *Server) ListAPIClients(
+	ctx context.Context, request gen.ListAPIClientsRequestObject,
+) (gen.ListAPIClientsResponseObject, error) {
 	clients, err := s.Clients.List(ctx, client.API, contract.Value(request.Params.Page))
 	return gen.ListAPIClients200JSONResponse{Result: contract.Each(clients, showAPIClient)}, err
 }
 
-func (s *Server) GetAPIClient(ctx context.Context, request gen.GetAPIClientRequestObject) (gen.GetAPIClientResponseObject, error) {
+func (s *Server) GetAPIClient(
+	ctx context.Context, request gen.GetAPIClientRequestObject,
+) (gen.GetAPIClientResponseObject, error) {
 	found, err := s.Clients.Get(ctx, client.API, request.ClientID)
 	if err != nil {
 		return nil, err
@@ -23,15 +27,23 @@ func (s *Server) GetAPIClient(ctx context.Context, request gen.GetAPIClientReque
 	return gen.GetAPIClient200JSONResponse(showAPIClient(found)), nil
 }
 
-func (s *Server) CreateAPIClient(ctx context.Context, request gen.CreateAPIClientRequestObject) (gen.CreateAPIClientResponseObject, error) {
+func (s *Server) CreateAPIClient(
+	ctx context.Context, request gen.CreateAPIClientRequestObject,
+) (gen.CreateAPIClientResponseObject, error) {
 	return s.created("api-clients", request.Body.ClientID), s.Clients.Create(ctx, newAPIClient(*request.Body))
 }
 
-func (s *Server) UpdateAPIClient(ctx context.Context, request gen.UpdateAPIClientRequestObject) (gen.UpdateAPIClientResponseObject, error) {
-	return gen.UpdateAPIClient204Response{}, s.Clients.Update(ctx, client.API, request.ClientID, func(d *client.Draft) { changeAPIClient(d, *request.Body) })
+func (s *Server) UpdateAPIClient(
+	ctx context.Context, request gen.UpdateAPIClientRequestObject,
+) (gen.UpdateAPIClientResponseObject, error) {
+	return gen.UpdateAPIClient204Response{}, s.Clients.Update(ctx, client.API, request.ClientID, func(d *client.Draft) {
+		changeAPIClient(d, *request.Body)
+	})
 }
 
-func (s *Server) DeleteAPIClient(ctx context.Context, request gen.DeleteAPIClientRequestObject) (gen.DeleteAPIClientResponseObject, error) {
+func (s *Server) DeleteAPIClient(
+	ctx context.Context, request gen.DeleteAPIClientRequestObject,
+) (gen.DeleteAPIClientResponseObject, error) {
 	return gen.DeleteAPIClient204Response{}, s.Clients.Delete(ctx, client.API, request.ClientID)
 }
 

@@ -10,7 +10,9 @@ import (
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 )
 
-func (s *Server) ListScopes(ctx context.Context, request gen.ListScopesRequestObject) (gen.ListScopesResponseObject, error) {
+func (s *Server) ListScopes(
+	ctx context.Context, request gen.ListScopesRequestObject,
+) (gen.ListScopesResponseObject, error) {
 	scopes, err := s.Clients.ListScopes(ctx, contract.Value(request.Params.Page))
 	return gen.ListScopes200JSONResponse{Result: contract.Each(scopes, showScope)}, err
 }
@@ -20,20 +22,28 @@ func (s *Server) GetScope(ctx context.Context, request gen.GetScopeRequestObject
 	return gen.GetScope200JSONResponse(showScope(found)), err
 }
 
-func (s *Server) CreateScope(ctx context.Context, request gen.CreateScopeRequestObject) (gen.CreateScopeResponseObject, error) {
+func (s *Server) CreateScope(
+	ctx context.Context, request gen.CreateScopeRequestObject,
+) (gen.CreateScopeResponseObject, error) {
 	in := request.Body
-	return s.created("scopes", in.ScopeID), s.Clients.CreateScope(ctx, newScope(in.ScopeID, in.Descriptions, in.PersistentConsent))
+	scope := newScope(in.ScopeID, in.Descriptions, in.PersistentConsent)
+	return s.created("scopes", in.ScopeID), s.Clients.CreateScope(ctx, scope)
 }
 
-func (s *Server) UpdateScope(ctx context.Context, request gen.UpdateScopeRequestObject) (gen.UpdateScopeResponseObject, error) {
+func (s *Server) UpdateScope(
+	ctx context.Context, request gen.UpdateScopeRequestObject,
+) (gen.UpdateScopeResponseObject, error) {
 	in := request.Body
 	if in.ScopeID != nil && *in.ScopeID != request.ScopeID {
 		return nil, fault.Field("scope_id", "cannot be changed")
 	}
-	return gen.UpdateScope204Response{}, s.Clients.ReplaceScope(ctx, newScope(request.ScopeID, in.Descriptions, in.PersistentConsent))
+	scope := newScope(request.ScopeID, in.Descriptions, in.PersistentConsent)
+	return gen.UpdateScope204Response{}, s.Clients.ReplaceScope(ctx, scope)
 }
 
-func (s *Server) DeleteScope(ctx context.Context, request gen.DeleteScopeRequestObject) (gen.DeleteScopeResponseObject, error) {
+func (s *Server) DeleteScope(
+	ctx context.Context, request gen.DeleteScopeRequestObject,
+) (gen.DeleteScopeResponseObject, error) {
 	return gen.DeleteScope204Response{}, s.Clients.DeleteScope(ctx, request.ScopeID)
 }
 

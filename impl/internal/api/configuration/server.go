@@ -27,8 +27,17 @@ type Server struct {
 
 // API returns the contract, filled by the server.
 func (s *Server) API(authenticate contract.Authenticator) *contract.API {
-	api := &contract.API{Name: "configuration", Authenticate: authenticate, Render: contract.RenderDetails, Explain: s.explain, Wrap: withContentType}
-	strict := gen.NewStrictHandlerWithOptions(s, nil, gen.StrictHTTPServerOptions{RequestErrorHandlerFunc: api.Undecodable, ResponseErrorHandlerFunc: api.Fail})
+	api := &contract.API{
+		Name:         "configuration",
+		Authenticate: authenticate,
+		Render:       contract.RenderDetails,
+		Explain:      s.explain,
+		Wrap:         withContentType,
+	}
+	strict := gen.NewStrictHandlerWithOptions(s, nil, gen.StrictHTTPServerOptions{
+		RequestErrorHandlerFunc:  api.Undecodable,
+		ResponseErrorHandlerFunc: api.Fail,
+	})
 	gen.HandlerWithOptions(strict, gen.StdHTTPServerOptions{BaseRouter: api, ErrorHandlerFunc: api.Undecodable})
 	return api
 }
@@ -68,12 +77,16 @@ func (s *Server) created(collection, id string) gen.CreatedResponse {
 	return gen.CreatedResponse{Headers: gen.CreatedResponseHeaders{Location: location}}
 }
 
-func (s *Server) ListSigningKeys(ctx context.Context, _ gen.ListSigningKeysRequestObject) (gen.ListSigningKeysResponseObject, error) {
+func (s *Server) ListSigningKeys(
+	ctx context.Context, _ gen.ListSigningKeysRequestObject,
+) (gen.ListSigningKeysResponseObject, error) {
 	keys, err := s.Keys.Published(ctx)
 	return gen.ListSigningKeys200JSONResponse{Result: contract.Each(keys, showKey)}, err
 }
 
-func (s *Server) RotateSigningKey(ctx context.Context, _ gen.RotateSigningKeyRequestObject) (gen.RotateSigningKeyResponseObject, error) {
+func (s *Server) RotateSigningKey(
+	ctx context.Context, _ gen.RotateSigningKeyRequestObject,
+) (gen.RotateSigningKeyResponseObject, error) {
 	key, err := s.Keys.Rotate(ctx)
 	return gen.RotateSigningKey200JSONResponse(showKey(key)), err
 }
@@ -86,5 +99,10 @@ func (s *Server) RevokeSigningKeys(
 }
 
 func showKey(key signing.Key) gen.SigningKey {
-	return gen.SigningKey{Kid: key.ID, Alg: string(key.Algorithm), Active: key.ExpiresAt.IsZero(), CreatedAt: key.CreatedAt.Time}
+	return gen.SigningKey{
+		Kid:       key.ID,
+		Alg:       string(key.Algorithm),
+		Active:    key.ExpiresAt.IsZero(),
+		CreatedAt: key.CreatedAt.Time,
+	}
 }

@@ -9,12 +9,16 @@ import (
 	"github.com/postern-id/postern/impl/internal/apps/client"
 )
 
-func (s *Server) ListWebClients(ctx context.Context, request gen.ListWebClientsRequestObject) (gen.ListWebClientsResponseObject, error) {
+func (s *Server) ListWebClients(
+	ctx context.Context, request gen.ListWebClientsRequestObject,
+) (gen.ListWebClientsResponseObject, error) {
 	clients, err := s.Clients.List(ctx, client.Web, contract.Value(request.Params.Page))
 	return gen.ListWebClients200JSONResponse{Result: contract.Each(clients, showWebClient)}, err
 }
 
-func (s *Server) GetWebClient(ctx context.Context, request gen.GetWebClientRequestObject) (gen.GetWebClientResponseObject, error) {
+func (s *Server) GetWebClient(
+	ctx context.Context, request gen.GetWebClientRequestObject,
+) (gen.GetWebClientResponseObject, error) {
 	found, err := s.Clients.Get(ctx, client.Web, request.ClientID)
 	if err != nil {
 		return nil, err
@@ -22,15 +26,23 @@ func (s *Server) GetWebClient(ctx context.Context, request gen.GetWebClientReque
 	return gen.GetWebClient200JSONResponse(showWebClient(found)), nil
 }
 
-func (s *Server) CreateWebClient(ctx context.Context, request gen.CreateWebClientRequestObject) (gen.CreateWebClientResponseObject, error) {
+func (s *Server) CreateWebClient(
+	ctx context.Context, request gen.CreateWebClientRequestObject,
+) (gen.CreateWebClientResponseObject, error) {
 	return s.created("web-clients", request.Body.ClientID), s.Clients.Create(ctx, newWebClient(*request.Body))
 }
 
-func (s *Server) UpdateWebClient(ctx context.Context, request gen.UpdateWebClientRequestObject) (gen.UpdateWebClientResponseObject, error) {
-	return gen.UpdateWebClient204Response{}, s.Clients.Update(ctx, client.Web, request.ClientID, func(d *client.Draft) { changeWebClient(d, *request.Body) })
+func (s *Server) UpdateWebClient(
+	ctx context.Context, request gen.UpdateWebClientRequestObject,
+) (gen.UpdateWebClientResponseObject, error) {
+	return gen.UpdateWebClient204Response{}, s.Clients.Update(ctx, client.Web, request.ClientID, func(d *client.Draft) {
+		changeWebClient(d, *request.Body)
+	})
 }
 
-func (s *Server) DeleteWebClient(ctx context.Context, request gen.DeleteWebClientRequestObject) (gen.DeleteWebClientResponseObject, error) {
+func (s *Server) DeleteWebClient(
+	ctx context.Context, request gen.DeleteWebClientRequestObject,
+) (gen.DeleteWebClientResponseObject, error) {
 	return gen.DeleteWebClient204Response{}, s.Clients.Delete(ctx, client.Web, request.ClientID)
 }
 

@@ -56,7 +56,8 @@ func (a *API) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 // Fail answers with an error.
 func (a *API) Fail(w http.ResponseWriter, r *http.Request, err error) {
 	known := edge.Report(r.Context(), err)
-	if known.Kind == fault.Unauthenticated && access.From(r.Context()).Stands != nil { // It has ended since it was admitted.
+	if known.Kind == fault.Unauthenticated && access.From(r.Context()).Stands != nil {
+		// It has ended since it was admitted.
 		w.Header().Set("WWW-Authenticate", bearerChallenge)
 	}
 	a.Render(w, r, edge.Status(known.Kind), known)
@@ -111,7 +112,13 @@ func (a *API) pathHandler(path string, item *openapi3.PathItem) (http.Handler, e
 		}
 		byMethod[method] = handler
 		if a.Authenticate != nil {
-			byMethod[method] = &operation{api: a, spec: spec, guard: newGuard(*spec.Security), parameters: slices.Concat(item.Parameters, spec.Parameters), next: handler}
+			byMethod[method] = &operation{
+				api:        a,
+				spec:       spec,
+				guard:      newGuard(*spec.Security),
+				parameters: slices.Concat(item.Parameters, spec.Parameters),
+				next:       handler,
+			}
 		}
 	}
 	methods := slices.Sorted(maps.Keys(byMethod))
@@ -126,7 +133,10 @@ func (a *API) pathHandler(path string, item *openapi3.PathItem) (http.Handler, e
 	if open, _ := item.Extensions["x-cors"].(bool); open {
 		// Any origin is safe because credentials are never allowed: no such path reads a cookie.
 		handler = cors.New(cors.Options{
-			AllowedMethods: methods, AllowedHeaders: []string{"*"}, ExposedHeaders: []string{"WWW-Authenticate"}, MaxAge: 3600,
+			AllowedMethods: methods,
+			AllowedHeaders: []string{"*"},
+			ExposedHeaders: []string{"WWW-Authenticate"},
+			MaxAge:         3600,
 		}).Handler(handler)
 	}
 	return handler, nil

@@ -56,7 +56,12 @@ func readForm(r *http.Request) (url.Values, error) {
 	case len(body) == 0:
 		return nil, nil
 	case sent == "multipart/form-data":
-		parts := &http.Request{Method: http.MethodPost, URL: &url.URL{}, Header: r.Header, Body: io.NopCloser(bytes.NewReader(body))}
+		parts := &http.Request{
+			Method: http.MethodPost,
+			URL:    &url.URL{},
+			Header: r.Header,
+			Body:   io.NopCloser(bytes.NewReader(body)),
+		}
 		if parts.ParseMultipartForm(int64(len(body))) != nil { // ReadBody has bounded it.
 			return nil, fault.Field("body", "is not a valid multipart form")
 		}

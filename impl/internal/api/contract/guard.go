@@ -30,7 +30,8 @@ func ByAuthorization(tokens *issuer.Issuer) Authenticator {
 			return access.Caller{}, nil
 		case site == "cross-site" || site == "same-site":
 			// A browser that was once given the secret sends it for any page that asks.
-			return access.Caller{}, fault.New(fault.Forbidden, "Basic credentials are not accepted from another site's page.")
+			return access.Caller{}, fault.New(fault.Forbidden,
+				"Basic credentials are not accepted from another site's page.")
 		}
 		return tokens.Basic(r.Context(), id, secret)
 	}

@@ -48,7 +48,8 @@ func reason(broken *openapi3.SchemaError) string {
 	case "nullable":
 		return "must not be null"
 	case "enum":
-		return fmt.Sprintf("is %.40s, but Postern supports only %s", fmt.Sprint(broken.Value), strings.ReplaceAll(strings.Trim(fmt.Sprint(schema.Enum), "[]"), " ", ", "))
+		return fmt.Sprintf("is %.40s, but Postern supports only %s",
+			fmt.Sprint(broken.Value), strings.ReplaceAll(strings.Trim(fmt.Sprint(schema.Enum), "[]"), " ", ", "))
 	case "minLength", "minItems":
 		return "must not be empty"
 	case "maxLength":
@@ -70,8 +71,12 @@ func reason(broken *openapi3.SchemaError) string {
 
 func typeName(schema *openapi3.Schema) string {
 	names := map[string]string{
-		openapi3.TypeString: "a string", openapi3.TypeInteger: "a whole number", openapi3.TypeNumber: "a number",
-		openapi3.TypeBoolean: "true or false", openapi3.TypeArray: "an array", openapi3.TypeObject: "an object",
+		openapi3.TypeString:  "a string",
+		openapi3.TypeInteger: "a whole number",
+		openapi3.TypeNumber:  "a number",
+		openapi3.TypeBoolean: "true or false",
+		openapi3.TypeArray:   "an array",
+		openapi3.TypeObject:  "an object",
 	}
 	for _, kind := range schema.Type.Slice() {
 		return names[kind]

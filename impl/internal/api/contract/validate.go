@@ -46,8 +46,10 @@ func (o *operation) validateParameters(r *http.Request, problems *fault.Problems
 		return err
 	}
 	input := &openapi3filter.RequestValidationInput{
-		Request: r, QueryParams: query, PathParams: map[string]string{},
-		Options: &openapi3filter.Options{SkipSettingDefaults: true},
+		Request:     r,
+		QueryParams: query,
+		PathParams:  map[string]string{},
+		Options:     &openapi3filter.Options{SkipSettingDefaults: true},
 	}
 	for _, ref := range o.parameters {
 		parameter, text := ref.Value, ""
@@ -64,7 +66,8 @@ func (o *operation) validateParameters(r *http.Request, problems *fault.Problems
 		err := openapi3filter.ValidateParameter(r.Context(), input, parameter)
 		if broken, ok := errors.AsType[*openapi3.SchemaError](err); ok {
 			problems.Add(parameter.Name, "%s", reason(broken))
-		} else if errors.Is(err, openapi3filter.ErrInvalidRequired) || errors.Is(err, openapi3filter.ErrInvalidEmptyValue) {
+		} else if errors.Is(err, openapi3filter.ErrInvalidRequired) ||
+			errors.Is(err, openapi3filter.ErrInvalidEmptyValue) {
 			problems.Add(parameter.Name, "is required")
 		} else if err != nil {
 			problems.Add(parameter.Name, "must be %s", typeName(parameter.Schema.Value))

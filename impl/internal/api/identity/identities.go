@@ -9,26 +9,43 @@ import (
 	"github.com/postern-id/postern/impl/internal/platform/access"
 )
 
-func (s *Server) CreateIdentity(ctx context.Context, request gen.CreateIdentityRequestObject) (gen.CreateIdentityResponseObject, error) {
+func (s *Server) CreateIdentity(
+	ctx context.Context, request gen.CreateIdentityRequestObject,
+) (gen.CreateIdentityResponseObject, error) {
 	in := request.Body
 	identity, err := s.Accounts.Create(ctx, account.Draft{
-		ID: in.ID, Name: contract.Value(in.Name), Email: contract.Value(in.Email), Password: contract.Value(in.Password),
+		ID:       in.ID,
+		Name:     contract.Value(in.Name),
+		Email:    contract.Value(in.Email),
+		Password: contract.Value(in.Password),
 	})
 	return gen.CreateIdentity200JSONResponse{IdentityJSONResponse: show(ctx, identity)}, err
 }
 
-func (s *Server) GetIdentity(ctx context.Context, request gen.GetIdentityRequestObject) (gen.GetIdentityResponseObject, error) {
+func (s *Server) GetIdentity(
+	ctx context.Context, request gen.GetIdentityRequestObject,
+) (gen.GetIdentityResponseObject, error) {
 	identity, err := s.Accounts.Get(ctx, request.Params.ID)
 	return gen.GetIdentity200JSONResponse{IdentityJSONResponse: show(ctx, identity)}, err
 }
 
-func (s *Server) UpdateIdentity(ctx context.Context, request gen.UpdateIdentityRequestObject) (gen.UpdateIdentityResponseObject, error) {
-	identity, err := s.Accounts.Update(ctx, request.Body.ID, account.Profile{Name: request.Body.Name, Email: request.Body.Email})
+func (s *Server) UpdateIdentity(
+	ctx context.Context, request gen.UpdateIdentityRequestObject,
+) (gen.UpdateIdentityResponseObject, error) {
+	identity, err := s.Accounts.Update(ctx, request.Body.ID, account.Profile{
+		Name:  request.Body.Name,
+		Email: request.Body.Email,
+	})
 	return gen.UpdateIdentity200JSONResponse{IdentityJSONResponse: show(ctx, identity)}, err
 }
 
 func show(ctx context.Context, identity account.Identity) gen.IdentityJSONResponse {
-	shown := gen.IdentityJSONResponse{ID: identity.ID, Name: identity.Name, Email: identity.Email, TOTPRequired: identity.HasTOTP()}
+	shown := gen.IdentityJSONResponse{
+		ID:           identity.ID,
+		Name:         identity.Name,
+		Email:        identity.Email,
+		TOTPRequired: identity.HasTOTP(),
+	}
 	if identity.VerifiedEmail != identity.Email {
 		shown.RecoveryEmail = contract.Optional(identity.VerifiedEmail)
 	}
@@ -38,12 +55,16 @@ func show(ctx context.Context, identity account.Identity) gen.IdentityJSONRespon
 	return shown
 }
 
-func (s *Server) SetPassword(ctx context.Context, request gen.SetPasswordRequestObject) (gen.SetPasswordResponseObject, error) {
+func (s *Server) SetPassword(
+	ctx context.Context, request gen.SetPasswordRequestObject,
+) (gen.SetPasswordResponseObject, error) {
 	changed, err := s.setPassword(ctx, *request.Body)
 	return gen.SetPassword200JSONResponse(changed), err
 }
 
-func (s *Server) PutPassword(ctx context.Context, request gen.PutPasswordRequestObject) (gen.PutPasswordResponseObject, error) {
+func (s *Server) PutPassword(
+	ctx context.Context, request gen.PutPasswordRequestObject,
+) (gen.PutPasswordResponseObject, error) {
 	changed, err := s.setPassword(ctx, *request.Body)
 	return gen.PutPassword200JSONResponse(changed), err
 }

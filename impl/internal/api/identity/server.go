@@ -32,7 +32,10 @@ type Server struct {
 // API returns the contract, filled by the server.
 func (s *Server) API(authenticate contract.Authenticator) *contract.API {
 	api := &contract.API{Name: "identity", Authenticate: s.orHydra(authenticate), Render: render}
-	strict := gen.NewStrictHandlerWithOptions(s, nil, gen.StrictHTTPServerOptions{RequestErrorHandlerFunc: api.Undecodable, ResponseErrorHandlerFunc: api.Fail})
+	strict := gen.NewStrictHandlerWithOptions(s, nil, gen.StrictHTTPServerOptions{
+		RequestErrorHandlerFunc:  api.Undecodable,
+		ResponseErrorHandlerFunc: api.Fail,
+	})
 	gen.HandlerWithOptions(strict, gen.StdHTTPServerOptions{BaseRouter: api, ErrorHandlerFunc: api.Undecodable})
 	return api
 }
@@ -41,7 +44,8 @@ func (s *Server) API(authenticate contract.Authenticator) *contract.API {
 func (s *Server) orHydra(own contract.Authenticator) contract.Authenticator {
 	return func(r *http.Request, accepts func(access.Scheme) bool) (access.Caller, error) {
 		caller, err := own(r, accepts)
-		if token, bearer := contract.BearerToken(r); bearer && token != "" && s.Logins.Hydra != nil && fault.Is(err, fault.Unauthenticated) {
+		token, bearer := contract.BearerToken(r)
+		if bearer && token != "" && s.Logins.Hydra != nil && fault.Is(err, fault.Unauthenticated) {
 			return s.Logins.Hydra.Caller(r.Context(), s.Accounts, token)
 		}
 		return caller, err

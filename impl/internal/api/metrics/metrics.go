@@ -54,15 +54,24 @@ func New(from Sources) *Metrics {
 	counter("postern_sign_ins_total", "Sign-ins that succeeded.", from.Stats.SignIns.Load)
 	counter("postern_sign_in_failures_total", "Sign-ins that failed.", from.Stats.FailedSignIns.Load)
 	counter("postern_tokens_total", "Access tokens issued.", from.Stats.Tokens.Load)
-	counter("postern_delivery_failures_total", "Attempts at delivering an event that failed.", from.Stats.FailedDeliveries.Load)
-	with.NewGaugeFunc(prometheus.GaugeOpts{Name: "postern_waiting_polls", Help: "Programs that wait on this replica for a sign-in."},
+	counter("postern_delivery_failures_total",
+		"Attempts at delivering an event that failed.", from.Stats.FailedDeliveries.Load)
+	with.NewGaugeFunc(prometheus.GaugeOpts{
+		Name: "postern_waiting_polls",
+		Help: "Programs that wait on this replica for a sign-in.",
+	},
 		func() float64 { return float64(from.Broker.Waiting()) })
-	registry.MustRegister(newStore(from), collectors.NewGoCollector(), collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	registry.MustRegister(
+		newStore(from),
+		collectors.NewGoCollector(),
+		collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}),
+	)
 
 	return &Metrics{
 		registry: registry,
-		requests: newTimings[requestLabels](with, "postern_request_duration_seconds", "Requests, by method and route.", "operation", "status"),
-		hooks:    newTimings[hookLabels](with, "postern_hook_duration_seconds", "Calls to web hooks.", "type", "outcome"),
+		requests: newTimings[requestLabels](with, "postern_request_duration_seconds",
+			"Requests, by method and route.", "operation", "status"),
+		hooks: newTimings[hookLabels](with, "postern_hook_duration_seconds", "Calls to web hooks.", "type", "outcome"),
 	}
 }
 
@@ -76,7 +85,8 @@ func (m *Metrics) Served(r *http.Request, status int, took time.Duration) {
 	labels := requestLabels{status: status}
 	// Any other method is a stranger's text, and after CONNECT so is the pattern.
 	switch r.Method {
-	case http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch, http.MethodDelete, http.MethodHead, http.MethodOptions:
+	case http.MethodGet, http.MethodPost, http.MethodPut, http.MethodPatch,
+		http.MethodDelete, http.MethodHead, http.MethodOptions:
 		if status != http.StatusMethodNotAllowed {
 			labels.method, labels.pattern = r.Method, r.Pattern
 		}

@@ -19,9 +19,10 @@ func newStore(from Sources) *store {
 		return prometheus.NewDesc(name, help, labels, nil)
 	}
 	return &store{
-		Sources:     from,
-		deliveries:  describe("postern_deliveries_pending", "Deliveries that have not ended, over all replicas."),
-		lag:         describe("postern_deliveries_overdue_seconds", "How long the oldest delivery to an active subscription has been due."),
+		Sources:    from,
+		deliveries: describe("postern_deliveries_pending", "Deliveries that have not ended, over all replicas."),
+		lag: describe("postern_deliveries_overdue_seconds",
+			"How long the oldest delivery to an active subscription has been due."),
 		mails:       describe("postern_mails_pending", "Mails that wait to be sent, over all replicas."),
 		connections: describe("postern_db_connections", "Open connections to the database.", "pool", "state"),
 		limit:       describe("postern_db_connections_limit", "The most connections that a pool opens.", "pool"),

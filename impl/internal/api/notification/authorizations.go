@@ -9,15 +9,28 @@ import (
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 )
 
-func (s *Server) CreateAuthorization(ctx context.Context, request gen.CreateAuthorizationRequestObject) (gen.CreateAuthorizationResponseObject, error) {
+func (s *Server) CreateAuthorization(
+	ctx context.Context, request gen.CreateAuthorizationRequestObject,
+) (gen.CreateAuthorizationResponseObject, error) {
 	in := request.Body
-	a, err := s.Webhooks.CreateAuthorization(ctx, changeAuthorization(gen.AuthorizationChange{
-		Namespaces: &in.Namespaces, Name: &in.Name, Description: in.Description, Type: &in.Type, Basic: in.Basic, HMAC: in.HMAC, APIKey: in.APIKey,
-	}, nil))
+	a, err := s.Webhooks.CreateAuthorization(ctx, changeAuthorization(
+		gen.AuthorizationChange{
+			Namespaces:  &in.Namespaces,
+			Name:        &in.Name,
+			Description: in.Description,
+			Type:        &in.Type,
+			Basic:       in.Basic,
+			HMAC:        in.HMAC,
+			APIKey:      in.APIKey,
+		},
+		nil,
+	))
 	return gen.CreateAuthorization200JSONResponse(showAuthorization(a)), err
 }
 
-func (s *Server) ListAuthorizations(ctx context.Context, request gen.ListAuthorizationsRequestObject) (gen.ListAuthorizationsResponseObject, error) {
+func (s *Server) ListAuthorizations(
+	ctx context.Context, request gen.ListAuthorizationsRequestObject,
+) (gen.ListAuthorizationsResponseObject, error) {
 	in := request.Params
 	query := newQuery(in.Offset, in.Count, in.Namespaces, in.AltNamespaces, in.AltNamespace, in.AltNSFilter)
 	if len(query.Namespaces) == 0 {
@@ -25,25 +38,40 @@ func (s *Server) ListAuthorizations(ctx context.Context, request gen.ListAuthori
 	}
 	query.Name, query.Type = either(in.Name, in.AltName), either(in.Type, in.AltType)
 	page, err := s.Webhooks.ListAuthorizations(ctx, query)
-	return gen.ListAuthorizations200JSONResponse{Offset: query.Offset, PageSize: query.Count, Total: page.Total, List: contract.Each(page.Items, showAuthorization)}, err
+	return gen.ListAuthorizations200JSONResponse{
+		Offset:   query.Offset,
+		PageSize: query.Count,
+		Total:    page.Total,
+		List:     contract.Each(page.Items, showAuthorization),
+	}, err
 }
 
-func (s *Server) GetAuthorization(ctx context.Context, request gen.GetAuthorizationRequestObject) (gen.GetAuthorizationResponseObject, error) {
+func (s *Server) GetAuthorization(
+	ctx context.Context, request gen.GetAuthorizationRequestObject,
+) (gen.GetAuthorizationResponseObject, error) {
 	a, err := s.Webhooks.Authorization(ctx, request.ID)
 	return gen.GetAuthorization200JSONResponse(showAuthorization(a)), err
 }
 
-func (s *Server) UpdateAuthorization(ctx context.Context, request gen.UpdateAuthorizationRequestObject) (gen.UpdateAuthorizationResponseObject, error) {
-	a, err := s.Webhooks.UpdateAuthorization(ctx, request.ID, changeAuthorization(*request.Body, request.Params.Version))
+func (s *Server) UpdateAuthorization(
+	ctx context.Context, request gen.UpdateAuthorizationRequestObject,
+) (gen.UpdateAuthorizationResponseObject, error) {
+	edit := changeAuthorization(*request.Body, request.Params.Version)
+	a, err := s.Webhooks.UpdateAuthorization(ctx, request.ID, edit)
 	return gen.UpdateAuthorization200JSONResponse(showAuthorization(a)), err
 }
 
-func (s *Server) PatchAuthorization(ctx context.Context, request gen.PatchAuthorizationRequestObject) (gen.PatchAuthorizationResponseObject, error) {
-	a, err := s.Webhooks.UpdateAuthorization(ctx, request.ID, changeAuthorization(*request.Body, request.Params.Version))
+func (s *Server) PatchAuthorization(
+	ctx context.Context, request gen.PatchAuthorizationRequestObject,
+) (gen.PatchAuthorizationResponseObject, error) {
+	edit := changeAuthorization(*request.Body, request.Params.Version)
+	a, err := s.Webhooks.UpdateAuthorization(ctx, request.ID, edit)
 	return gen.PatchAuthorization200JSONResponse(showAuthorization(a)), err
 }
 
-func (s *Server) DeleteAuthorization(ctx context.Context, request gen.DeleteAuthorizationRequestObject) (gen.DeleteAuthorizationResponseObject, error) {
+func (s *Server) DeleteAuthorization(
+	ctx context.Context, request gen.DeleteAuthorizationRequestObject,
+) (gen.DeleteAuthorizationResponseObject, error) {
 	return gen.DeleteAuthorization204Response{}, s.Webhooks.DeleteAuthorization(ctx, request.ID)
 }
 
@@ -92,8 +120,14 @@ func changeAuthorization(in gen.AuthorizationChange, version *int) webhook.Autho
 
 func showAuthorization(a webhook.Authorization) gen.Authorization {
 	shown := gen.Authorization{
-		ID: a.Key, Namespaces: []string{a.Namespace}, CreatedAt: a.CreatedAt.Time, UpdatedAt: a.UpdatedAt.Time, Version: a.Version,
-		Name: a.Name, Description: a.Description, Type: gen.AuthorizationType(a.Type),
+		ID:          a.Key,
+		Namespaces:  []string{a.Namespace},
+		CreatedAt:   a.CreatedAt.Time,
+		UpdatedAt:   a.UpdatedAt.Time,
+		Version:     a.Version,
+		Name:        a.Name,
+		Description: a.Description,
+		Type:        gen.AuthorizationType(a.Type),
 	}
 	switch secret := (&gen.SecretName{Name: a.SecretName}); a.Type {
 	case webhook.Basic:

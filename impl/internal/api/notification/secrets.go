@@ -14,7 +14,9 @@ import (
 // hiddenValue stands where a secret's value would be.
 const hiddenValue = "ENCRYPTED_SECRET_VALUE"
 
-func (s *Server) CreateSecrets(ctx context.Context, request gen.CreateSecretsRequestObject) (gen.CreateSecretsResponseObject, error) {
+func (s *Server) CreateSecrets(
+	ctx context.Context, request gen.CreateSecretsRequestObject,
+) (gen.CreateSecretsResponseObject, error) {
 	filter := newQuery(nil, nil, &request.Params.Nsfilter).Namespaces
 	drafts := make([]webhook.Secret, len(*request.Body))
 	for i, in := range *request.Body {
@@ -28,33 +30,52 @@ func (s *Server) CreateSecrets(ctx context.Context, request gen.CreateSecretsReq
 		}
 	}
 	created, err := s.Webhooks.CreateSecrets(ctx, drafts)
-	return gen.CreateSecrets201JSONResponse{PageSize: len(created), Total: len(created), List: contract.Each(created, showSecret)}, err
+	return gen.CreateSecrets201JSONResponse{
+		PageSize: len(created),
+		Total:    len(created),
+		List:     contract.Each(created, showSecret),
+	}, err
 }
 
-func (s *Server) ListSecrets(ctx context.Context, request gen.ListSecretsRequestObject) (gen.ListSecretsResponseObject, error) {
+func (s *Server) ListSecrets(
+	ctx context.Context, request gen.ListSecretsRequestObject,
+) (gen.ListSecretsResponseObject, error) {
 	in := request.Params
 	query := newQuery(in.Offset, in.Count, &in.Nsfilter)
 	query.Name = either(in.Name, in.AltName)
 	page, err := s.Webhooks.ListSecrets(ctx, query)
-	return gen.ListSecrets200JSONResponse{Offset: query.Offset, PageSize: query.Count, Total: page.Total, List: contract.Each(page.Items, showSecret)}, err
+	return gen.ListSecrets200JSONResponse{
+		Offset:   query.Offset,
+		PageSize: query.Count,
+		Total:    page.Total,
+		List:     contract.Each(page.Items, showSecret),
+	}, err
 }
 
-func (s *Server) GetSecret(ctx context.Context, request gen.GetSecretRequestObject) (gen.GetSecretResponseObject, error) {
+func (s *Server) GetSecret(
+	ctx context.Context, request gen.GetSecretRequestObject,
+) (gen.GetSecretResponseObject, error) {
 	secret, err := s.Webhooks.Secret(ctx, request.ID)
 	return gen.GetSecret200JSONResponse(showSecret(secret)), err
 }
 
-func (s *Server) UpdateSecret(ctx context.Context, request gen.UpdateSecretRequestObject) (gen.UpdateSecretResponseObject, error) {
+func (s *Server) UpdateSecret(
+	ctx context.Context, request gen.UpdateSecretRequestObject,
+) (gen.UpdateSecretResponseObject, error) {
 	secret, err := s.Webhooks.UpdateSecret(ctx, request.ID, changeSecret(*request.Body))
 	return gen.UpdateSecret200JSONResponse(showSecret(secret)), err
 }
 
-func (s *Server) PatchSecret(ctx context.Context, request gen.PatchSecretRequestObject) (gen.PatchSecretResponseObject, error) {
+func (s *Server) PatchSecret(
+	ctx context.Context, request gen.PatchSecretRequestObject,
+) (gen.PatchSecretResponseObject, error) {
 	secret, err := s.Webhooks.UpdateSecret(ctx, request.ID, changeSecret(*request.Body))
 	return gen.PatchSecret200JSONResponse(showSecret(secret)), err
 }
 
-func (s *Server) DeleteSecret(ctx context.Context, request gen.DeleteSecretRequestObject) (gen.DeleteSecretResponseObject, error) {
+func (s *Server) DeleteSecret(
+	ctx context.Context, request gen.DeleteSecretRequestObject,
+) (gen.DeleteSecretResponseObject, error) {
 	return gen.DeleteSecret204Response{}, s.Webhooks.DeleteSecret(ctx, request.ID)
 }
 
@@ -70,10 +91,17 @@ func changeSecret(in gen.SecretChange) func(*webhook.Secret) {
 
 func showSecret(secret webhook.Secret) gen.Secret {
 	return gen.Secret{
-		ID: secret.Key, Namespaces: []string{secret.Namespace}, Name: secret.Name, Description: secret.Description,
-		Value: hiddenValue, UserType: secret.UserType,
+		ID:          secret.Key,
+		Namespaces:  []string{secret.Namespace},
+		Name:        secret.Name,
+		Description: secret.Description,
+		Value:       hiddenValue,
+		UserType:    secret.UserType,
 		Metadata: gen.SecretMetadata{
-			CreatedAt: secret.CreatedAt.UnixMilli(), UpdatedAt: secret.UpdatedAt.UnixMilli(), CreatedByID: secret.CreatedBy, UpdatedByID: secret.UpdatedBy,
+			CreatedAt:   secret.CreatedAt.UnixMilli(),
+			UpdatedAt:   secret.UpdatedAt.UnixMilli(),
+			CreatedByID: secret.CreatedBy,
+			UpdatedByID: secret.UpdatedBy,
 		},
 	}
 }

@@ -25,7 +25,10 @@ type Server struct {
 // API returns the contract, filled by the server.
 func (s *Server) API(authenticate contract.Authenticator) *contract.API {
 	api := &contract.API{Name: "notification", Authenticate: authenticate, Render: contract.RenderDetails}
-	strict := gen.NewStrictHandlerWithOptions(s, nil, gen.StrictHTTPServerOptions{RequestErrorHandlerFunc: api.Undecodable, ResponseErrorHandlerFunc: api.Fail})
+	strict := gen.NewStrictHandlerWithOptions(s, nil, gen.StrictHTTPServerOptions{
+		RequestErrorHandlerFunc:  api.Undecodable,
+		ResponseErrorHandlerFunc: api.Fail,
+	})
 	gen.HandlerWithOptions(strict, gen.StdHTTPServerOptions{BaseRouter: api, ErrorHandlerFunc: api.Undecodable})
 	return api
 }
@@ -35,7 +38,9 @@ func newQuery(offset, count *int, spellings ...*[]string) namespace.Query {
 	query := namespace.Query{Offset: contract.Value(offset), Count: cmp.Or(contract.Value(count), defaultCount)}
 	for _, spelling := range spellings {
 		joined := strings.Join(contract.Value(spelling), ",")
-		query.Namespaces = append(query.Namespaces, strings.FieldsFunc(joined, func(r rune) bool { return r == ',' || r == ' ' })...)
+		query.Namespaces = append(query.Namespaces, strings.FieldsFunc(joined, func(r rune) bool {
+			return r == ',' || r == ' '
+		})...)
 	}
 	return query
 }
@@ -56,25 +61,42 @@ func changeObject(o *webhook.Object, namespaces *[]string, name, description *st
 	}
 }
 
-func (s *Server) PublishEvent(ctx context.Context, request gen.PublishEventRequestObject) (gen.PublishEventResponseObject, error) {
+func (s *Server) PublishEvent(
+	ctx context.Context, request gen.PublishEventRequestObject,
+) (gen.PublishEventResponseObject, error) {
 	in := request.Body
 	published, err := s.Events.Publish(ctx, event.Draft{
-		Namespace: in.Namespaces[0], Type: event.Type(in.Type), Data: in.Data, IdempotencyKey: contract.Value(request.Params.IdempotencyKey),
+		Namespace:      in.Namespaces[0],
+		Type:           event.Type(in.Type),
+		Data:           in.Data,
+		IdempotencyKey: contract.Value(request.Params.IdempotencyKey),
 	})
 	return gen.PublishEvent202JSONResponse(showEvent(published)), err
 }
 
-func (s *Server) ListEvents(ctx context.Context, request gen.ListEventsRequestObject) (gen.ListEventsResponseObject, error) {
+func (s *Server) ListEvents(
+	ctx context.Context, request gen.ListEventsRequestObject,
+) (gen.ListEventsResponseObject, error) {
 	in := request.Params
 	query := newQuery(in.Offset, in.Count, in.Namespaces, in.AltNamespaces, in.AltNamespace, in.AltNSFilter)
 	query.Type = either(in.Type, in.AltType)
 	page, err := s.Events.List(ctx, query)
-	return gen.ListEvents200JSONResponse{Offset: query.Offset, PageSize: query.Count, Total: page.Total, List: contract.Each(page.Items, showEvent)}, err
+	return gen.ListEvents200JSONResponse{
+		Offset:   query.Offset,
+		PageSize: query.Count,
+		Total:    page.Total,
+		List:     contract.Each(page.Items, showEvent),
+	}, err
 }
 
 func showEvent(e event.Event) gen.Event {
 	return gen.Event{
-		ID: e.Key, Namespaces: []string{e.Namespace}, CreatedAt: e.CreatedAt.Time, UpdatedAt: e.CreatedAt.Time, Version: 1,
-		Type: string(e.Type), Data: json.RawMessage(e.Data),
+		ID:         e.Key,
+		Namespaces: []string{e.Namespace},
+		CreatedAt:  e.CreatedAt.Time,
+		UpdatedAt:  e.CreatedAt.Time,
+		Version:    1,
+		Type:       string(e.Type),
+		Data:       json.RawMessage(e.Data),
 	}
 }

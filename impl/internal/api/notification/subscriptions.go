@@ -9,64 +9,106 @@ import (
 	"github.com/postern-id/postern/impl/internal/events/webhook"
 )
 
-func (s *Server) CreateSubscription(ctx context.Context, request gen.CreateSubscriptionRequestObject) (gen.CreateSubscriptionResponseObject, error) {
+func (s *Server) CreateSubscription(
+	ctx context.Context, request gen.CreateSubscriptionRequestObject,
+) (gen.CreateSubscriptionResponseObject, error) {
 	var draft webhook.Subscription
 	in := request.Body
-	changeSubscription(gen.SubscriptionChange{
-		Namespaces: &in.Namespaces, Name: &in.Name, Description: in.Description, Events: &in.Events, Webhook: &in.Webhook, Status: in.Status,
-	}, nil)(&draft)
+	changeSubscription(
+		gen.SubscriptionChange{
+			Namespaces:  &in.Namespaces,
+			Name:        &in.Name,
+			Description: in.Description,
+			Events:      &in.Events,
+			Webhook:     &in.Webhook,
+			Status:      in.Status,
+		},
+		nil,
+	)(&draft)
 	sub, err := s.Webhooks.CreateSubscription(ctx, draft)
 	return gen.CreateSubscription200JSONResponse(showSubscription(sub)), err
 }
 
-func (s *Server) ListSubscriptions(ctx context.Context, request gen.ListSubscriptionsRequestObject) (gen.ListSubscriptionsResponseObject, error) {
+func (s *Server) ListSubscriptions(
+	ctx context.Context, request gen.ListSubscriptionsRequestObject,
+) (gen.ListSubscriptionsResponseObject, error) {
 	in := request.Params
 	query := newQuery(in.Offset, in.Count, in.Namespaces, in.AltNamespaces, in.AltNamespace, in.AltNSFilter)
 	query.Name = either(in.Name, in.AltName)
 	page, err := s.Webhooks.ListSubscriptions(ctx, query)
-	return gen.ListSubscriptions200JSONResponse{Offset: query.Offset, PageSize: query.Count, Total: page.Total, List: contract.Each(page.Items, showSubscription)}, err
+	return gen.ListSubscriptions200JSONResponse{
+		Offset:   query.Offset,
+		PageSize: query.Count,
+		Total:    page.Total,
+		List:     contract.Each(page.Items, showSubscription),
+	}, err
 }
 
-func (s *Server) GetSubscription(ctx context.Context, request gen.GetSubscriptionRequestObject) (gen.GetSubscriptionResponseObject, error) {
+func (s *Server) GetSubscription(
+	ctx context.Context, request gen.GetSubscriptionRequestObject,
+) (gen.GetSubscriptionResponseObject, error) {
 	sub, err := s.Webhooks.Subscription(ctx, request.ID)
 	return gen.GetSubscription200JSONResponse(showSubscription(sub)), err
 }
 
-func (s *Server) UpdateSubscription(ctx context.Context, request gen.UpdateSubscriptionRequestObject) (gen.UpdateSubscriptionResponseObject, error) {
-	sub, err := s.Webhooks.UpdateSubscription(ctx, request.ID, changeSubscription(*request.Body, request.Params.Version))
+func (s *Server) UpdateSubscription(
+	ctx context.Context, request gen.UpdateSubscriptionRequestObject,
+) (gen.UpdateSubscriptionResponseObject, error) {
+	edit := changeSubscription(*request.Body, request.Params.Version)
+	sub, err := s.Webhooks.UpdateSubscription(ctx, request.ID, edit)
 	return gen.UpdateSubscription200JSONResponse(showSubscription(sub)), err
 }
 
-func (s *Server) PatchSubscription(ctx context.Context, request gen.PatchSubscriptionRequestObject) (gen.PatchSubscriptionResponseObject, error) {
-	sub, err := s.Webhooks.UpdateSubscription(ctx, request.ID, changeSubscription(*request.Body, request.Params.Version))
+func (s *Server) PatchSubscription(
+	ctx context.Context, request gen.PatchSubscriptionRequestObject,
+) (gen.PatchSubscriptionResponseObject, error) {
+	edit := changeSubscription(*request.Body, request.Params.Version)
+	sub, err := s.Webhooks.UpdateSubscription(ctx, request.ID, edit)
 	return gen.PatchSubscription200JSONResponse(showSubscription(sub)), err
 }
 
-func (s *Server) DeleteSubscription(ctx context.Context, request gen.DeleteSubscriptionRequestObject) (gen.DeleteSubscriptionResponseObject, error) {
+func (s *Server) DeleteSubscription(
+	ctx context.Context, request gen.DeleteSubscriptionRequestObject,
+) (gen.DeleteSubscriptionResponseObject, error) {
 	return gen.DeleteSubscription204Response{}, s.Webhooks.DeleteSubscription(ctx, request.ID)
 }
 
-func (s *Server) RotateSigningSecret(ctx context.Context, request gen.RotateSigningSecretRequestObject) (gen.RotateSigningSecretResponseObject, error) {
+func (s *Server) RotateSigningSecret(
+	ctx context.Context, request gen.RotateSigningSecretRequestObject,
+) (gen.RotateSigningSecretResponseObject, error) {
 	sub, err := s.Webhooks.RotateSigningSecret(ctx, request.ID)
 	return gen.RotateSigningSecret200JSONResponse(showSubscription(sub)), err
 }
 
-func (s *Server) TestSubscription(ctx context.Context, request gen.TestSubscriptionRequestObject) (gen.TestSubscriptionResponseObject, error) {
+func (s *Server) TestSubscription(
+	ctx context.Context, request gen.TestSubscriptionRequestObject,
+) (gen.TestSubscriptionResponseObject, error) {
 	sent, err := s.Webhooks.SendTest(ctx, request.ID)
 	return gen.TestSubscription202JSONResponse(showEvent(sent)), err
 }
 
-func (s *Server) ListAttempts(ctx context.Context, request gen.ListAttemptsRequestObject) (gen.ListAttemptsResponseObject, error) {
+func (s *Server) ListAttempts(
+	ctx context.Context, request gen.ListAttemptsRequestObject,
+) (gen.ListAttemptsResponseObject, error) {
 	query := newQuery(request.Params.Offset, request.Params.Count)
 	page, err := s.Webhooks.Attempts(ctx, request.ID, query)
-	return gen.ListAttempts200JSONResponse{Offset: query.Offset, PageSize: query.Count, Total: page.Total, List: contract.Each(page.Items, showAttempt)}, err
+	return gen.ListAttempts200JSONResponse{
+		Offset:   query.Offset,
+		PageSize: query.Count,
+		Total:    page.Total,
+		List:     contract.Each(page.Items, showAttempt),
+	}, err
 }
 
-func (s *Server) ReplayDelivery(ctx context.Context, request gen.ReplayDeliveryRequestObject) (gen.ReplayDeliveryResponseObject, error) {
+func (s *Server) ReplayDelivery(
+	ctx context.Context, request gen.ReplayDeliveryRequestObject,
+) (gen.ReplayDeliveryResponseObject, error) {
 	return gen.ReplayDelivery202JSONResponse{Count: 1}, s.Webhooks.Replay(ctx, request.ID, request.EventID)
 }
 
-func (s *Server) ReplayFailed(ctx context.Context, request gen.ReplayFailedRequestObject) (gen.ReplayFailedResponseObject, error) {
+func (s *Server) ReplayFailed(
+	ctx context.Context, request gen.ReplayFailedRequestObject,
+) (gen.ReplayFailedResponseObject, error) {
 	count, err := s.Webhooks.ReplayFailed(ctx, request.ID)
 	return gen.ReplayFailed202JSONResponse{Count: count}, err
 }
@@ -86,10 +128,19 @@ func changeSubscription(in gen.SubscriptionChange, version *int) func(*webhook.S
 
 func showSubscription(sub webhook.Subscription) gen.Subscription {
 	shown := gen.Subscription{
-		ID: sub.Key, Namespaces: []string{sub.Namespace}, CreatedAt: sub.CreatedAt.Time, UpdatedAt: sub.UpdatedAt.Time, Version: sub.Version,
-		Name: sub.Name, Description: sub.Description, Events: sub.Patterns, Webhook: gen.Webhook{URL: &sub.URL},
-		Status: gen.SubscriptionStatus(sub.Status), DisabledReason: contract.Optional(sub.DisabledReason),
-		FailingSince: contract.Optional(sub.FailingSince.Time), SigningSecret: contract.Optional(sub.SigningSecret),
+		ID:             sub.Key,
+		Namespaces:     []string{sub.Namespace},
+		CreatedAt:      sub.CreatedAt.Time,
+		UpdatedAt:      sub.UpdatedAt.Time,
+		Version:        sub.Version,
+		Name:           sub.Name,
+		Description:    sub.Description,
+		Events:         sub.Patterns,
+		Webhook:        gen.Webhook{URL: &sub.URL},
+		Status:         gen.SubscriptionStatus(sub.Status),
+		DisabledReason: contract.Optional(sub.DisabledReason),
+		FailingSince:   contract.Optional(sub.FailingSince.Time),
+		SigningSecret:  contract.Optional(sub.SigningSecret),
 	}
 	if sub.AuthorizationKey != "" {
 		shown.Webhook.Authorization.Set(gen.Reference{ID: string(sub.AuthorizationKey)})
@@ -99,8 +150,15 @@ func showSubscription(sub webhook.Subscription) gen.Subscription {
 
 func showAttempt(a webhook.Attempt) gen.Attempt {
 	return gen.Attempt{
-		ID: a.EventKey, Type: string(a.Type), Attempt: a.Number, CreatedAt: a.BeganAt.Time, Succeeded: a.Succeeded(),
-		Status: contract.Optional(a.Status), Error: contract.Optional(a.Error), DurationMs: a.TookMS,
-		NextAttemptAt: contract.Optional(a.NextAt.Time), State: gen.AttemptState(a.State),
+		ID:            a.EventKey,
+		Type:          string(a.Type),
+		Attempt:       a.Number,
+		CreatedAt:     a.BeganAt.Time,
+		Succeeded:     a.Succeeded(),
+		Status:        contract.Optional(a.Status),
+		Error:         contract.Optional(a.Error),
+		DurationMs:    a.TookMS,
+		NextAttemptAt: contract.Optional(a.NextAt.Time),
+		State:         gen.AttemptState(a.State),
 	}
 }
