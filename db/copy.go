@@ -48,7 +48,11 @@ func (d *DB) CopyTo(ctx context.Context, c Copy) (copied int, err error) {
 		}
 		return target.Tx(ctx, func(to *Tx) error {
 			for _, table := range tables {
-				if err := copyTable(ctx, from, to, table, func(rows int) { copied += rows; c.Progress(copied, total) }); err != nil {
+				progress := func(rows int) {
+					copied += rows
+					c.Progress(copied, total)
+				}
+				if err := copyTable(ctx, from, to, table, progress); err != nil {
 					return fmt.Errorf("copy %s: %w", table.Name, err)
 				}
 			}
@@ -70,21 +74,25 @@ func checkEmpty(ctx context.Context, url string, own []Table) error {
 	target := sql.OpenDB(connector)
 	defer target.Close()
 	var names []string
-	if err := target.QueryRowContext(ctx, `SELECT array_agg(tablename::text) FROM pg_tables WHERE schemaname = current_schema()`).Scan(pq.Array(&names)); err != nil {
+	const tables = `SELECT array_agg(tablename::text) FROM pg_tables WHERE schemaname = current_schema()`
+	if err := target.QueryRowContext(ctx, tables).Scan(pq.Array(&names)); err != nil {
 		return fmt.Errorf("open PostgreSQL: %w", err)
 	}
 	for _, name := range names {
-		if name == "goose_db_version" || strings.HasPrefix(name, "river_") || slices.Contains(seeded, name) && slices.Contains(names, "vault") {
+		if name == "goose_db_version" || strings.HasPrefix(name, "river_") ||
+			slices.Contains(seeded, name) && slices.Contains(names, "vault") {
 			continue
 		}
 		used := true
 		if slices.ContainsFunc(own, func(t Table) bool { return t.Name == name }) && slices.Contains(names, "vault") {
-			if err := target.QueryRowContext(ctx, `SELECT EXISTS (SELECT 1 FROM `+pq.QuoteIdentifier(name)+`)`).Scan(&used); err != nil {
+			hasRows := `SELECT EXISTS (SELECT 1 FROM ` + pq.QuoteIdentifier(name) + `)`
+			if err := target.QueryRowContext(ctx, hasRows).Scan(&used); err != nil {
 				return err
 			}
 		}
 		if used {
-			return fmt.Errorf("the target is not empty: it has the table %q in use. Create a new database for the copy", name)
+			return fmt.Errorf("the target is not empty: it has the table %q in use. Create a new database for the copy",
+				name)
 		}
 	}
 	return nil
@@ -155,12 +163,20 @@ func copyJobs(ctx context.Context, from, to *Tx) error {
 		ScheduledAt time.Time `db:"scheduled_at"`
 	}
 	if err := from.Select(ctx, &jobs, `
-		SELECT kind, json(args) AS args, queue, max_attempts, scheduled_at FROM river_job WHERE finalized_at IS NULL ORDER BY id`); err != nil {
+		SELECT kind, json(args) AS args, queue, max_attempts, scheduled_at FROM river_job
+		WHERE finalized_at IS NULL ORDER BY id`); err != nil {
 		return err
 	}
 	rows := make([][]any, len(jobs))
 	for i, job := range jobs {
-		rows[i] = []any{job.Kind, job.Args, job.Queue, job.MaxAttempts, job.ScheduledAt.Format(time.RFC3339Nano), "available"}
+		rows[i] = []any{
+			job.Kind,
+			job.Args,
+			job.Queue,
+			job.MaxAttempts,
+			job.ScheduledAt.Format(time.RFC3339Nano),
+			"available",
+		}
 	}
 	return to.InsertRows(ctx, `INSERT INTO river_job (kind, args, queue, max_attempts, scheduled_at, state)`, rows)
 }

@@ -101,7 +101,9 @@ func (d *DB) Get(ctx context.Context, dest any, query string, args ...any) error
 
 // Select implements Querier.
 func (d *DB) Select(ctx context.Context, dest any, query string, args ...any) error {
-	return d.reader.run(ctx, query, func(ctx context.Context, s statement) error { return selectAll(ctx, s, dest, args) })
+	return d.reader.run(ctx, query, func(ctx context.Context, s statement) error {
+		return selectAll(ctx, s, dest, args)
+	})
 }
 
 // Exec runs one statement as its own transaction and returns how many rows it changed.

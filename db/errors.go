@@ -48,7 +48,8 @@ func kindOf(err error) error {
 	if strings.HasSuffix(err.Error(), "database is closed") { // database/sql does not export this one.
 		return ErrUnavailable
 	}
-	for _, lost := range []error{driver.ErrBadConn, sql.ErrConnDone, io.EOF, io.ErrUnexpectedEOF, context.DeadlineExceeded} {
+	losses := []error{driver.ErrBadConn, sql.ErrConnDone, io.EOF, io.ErrUnexpectedEOF, context.DeadlineExceeded}
+	for _, lost := range losses {
 		if errors.Is(err, lost) {
 			return ErrUnavailable
 		}

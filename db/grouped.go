@@ -35,7 +35,9 @@ func (m Match) key() string { return m.Matched }
 // while a query is under way share the next one, so each still sees all that was
 // committed before it. They may get the same row, and must not change its
 // slices. The query ends before IN.
-func GetGrouped[Row interface{ key() string }, Key string | []byte](ctx context.Context, d *DB, query string, key Key) (none Row, err error) {
+func GetGrouped[Row interface{ key() string }, Key string | []byte](
+	ctx context.Context, d *DB, query string, key Key,
+) (none Row, err error) {
 	if convert([]any{key}) != nil {
 		return none, ErrNoRows
 	}

@@ -46,7 +46,8 @@ func migrate(ctx context.Context, engine Engine, connections *sql.DB) error {
 		return fmt.Errorf("migrate: %w", err)
 	}
 
-	queue, err := rivermigrate.New(queueDriver(engine, connections), &rivermigrate.Config{Logger: slog.New(slog.DiscardHandler)})
+	quiet := &rivermigrate.Config{Logger: slog.New(slog.DiscardHandler)}
+	queue, err := rivermigrate.New(queueDriver(engine, connections), quiet)
 	if err != nil {
 		return err
 	}
@@ -60,7 +61,8 @@ func migrate(ctx context.Context, engine Engine, connections *sql.DB) error {
 func (d *DB) upToDate(ctx context.Context) bool {
 	var stored struct{ Own, Queue int64 }
 	if d.Get(ctx, &stored, `
-		SELECT (SELECT MAX(version_id) FROM goose_db_version) AS own, (SELECT MAX(version) FROM river_migration) AS queue`) != nil {
+		SELECT (SELECT MAX(version_id) FROM goose_db_version) AS own,
+		(SELECT MAX(version) FROM river_migration) AS queue`) != nil {
 		return false
 	}
 	files, _ := migrations.ReadDir("migrations")

@@ -26,7 +26,12 @@ func openPostgres(ctx context.Context, url string) (*DB, error) {
 	}
 	connector.Dialer(impatientDialer{})
 	connections := newPool(sql.OpenDB(connector), postgresPoolSize)
-	d := &DB{engine: Postgres, reader: connections, writer: connections, queue: newPool(sql.OpenDB(connector), queuePoolSize)}
+	d := &DB{
+		engine: Postgres,
+		reader: connections,
+		writer: connections,
+		queue:  newPool(sql.OpenDB(connector), queuePoolSize),
+	}
 	if err = connections.PingContext(ctx); err == nil && !d.upToDate(ctx) {
 		err = migratePostgres(ctx, url)
 	}

@@ -37,7 +37,11 @@ func onFile(path string, work func(*sql.DB) error) error {
 	if err != nil {
 		return err
 	}
-	address := url.URL{Scheme: "file", Path: "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"), RawQuery: "mode=rw&_pragma=busy_timeout(5000)"}
+	address := url.URL{
+		Scheme:   "file",
+		Path:     "/" + strings.TrimPrefix(filepath.ToSlash(path), "/"),
+		RawQuery: "mode=rw&_pragma=busy_timeout(5000)",
+	}
 	file, err := sql.Open("sqlite", address.String())
 	if err != nil {
 		return err

@@ -25,7 +25,9 @@ func (d *DB) Sweep(ctx context.Context, now time.Time) error {
 			continue
 		}
 		// The outer condition spares a row that was extended while the delete waited for it.
-		query := fmt.Sprintf(`DELETE FROM %[1]s WHERE expires_at < $1 AND %[2]s FROM %[1]s WHERE expires_at < $1 ORDER BY expires_at LIMIT %[3]d))`,
+		query := fmt.Sprintf(`
+			DELETE FROM %[1]s WHERE expires_at < $1
+			AND %[2]s FROM %[1]s WHERE expires_at < $1 ORDER BY expires_at LIMIT %[3]d))`,
 			table.Name, match, sweepBatch)
 		for deleted := int64(sweepBatch); deleted == sweepBatch && ctx.Err() == nil; {
 			if deleted, err = d.Exec(ctx, query, now); err != nil {

@@ -18,7 +18,9 @@ func (t Table) Has(column string) bool { return slices.Contains(t.Columns, colum
 // Tables lists the tables that the migrations make, each after those that it
 // refers to. Other tables that share the database are left out.
 func (d *DB) Tables(ctx context.Context) ([]Table, error) {
-	columnsOf := `SELECT attname FROM pg_attribute WHERE attrelid = to_regclass($1) AND attnum > 0 AND NOT attisdropped ORDER BY attnum`
+	columnsOf := `
+		SELECT attname FROM pg_attribute
+		WHERE attrelid = to_regclass($1) AND attnum > 0 AND NOT attisdropped ORDER BY attnum`
 	if d.engine == SQLite {
 		columnsOf = `SELECT name FROM pragma_table_info($1) ORDER BY cid`
 	}

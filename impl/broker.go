@@ -13,7 +13,8 @@ func (s *Server) runBroker(ctx context.Context) (stop func()) {
 		log.WarnContext(ctx, "Postern does not act on these settings: see docs/compatibility.md", "names", ignored)
 	}
 	if set.ClientCerts.Unchecked {
-		log.WarnContext(ctx, "ASSUME_CLIENT_AUTHORIZED is true: anyone who knows a request's id can collect its profile")
+		log.WarnContext(ctx,
+			"ASSUME_CLIENT_AUTHORIZED is true: anyone who knows a request's id can collect its profile")
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	var running sync.WaitGroup

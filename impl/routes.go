@@ -19,7 +19,9 @@ func (s *Server) routes() (http.Handler, error) {
 	}
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) { health(w, true) })
-	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, r *http.Request) { health(w, c.DB.Ping(r.Context()) == nil) })
+	mux.HandleFunc("GET /readyz", func(w http.ResponseWriter, r *http.Request) {
+		health(w, c.DB.Ping(r.Context()) == nil)
+	})
 	pages := s.mountPages(mux, renderer)
 	s.mountConsole(mux, renderer)
 	reference.Mount(mux, renderer)

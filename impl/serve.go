@@ -31,7 +31,8 @@ func Listen(ctx context.Context, s *Settings, options Options) (*Server, net.Lis
 	*s = *server.installation.Settings
 	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", net.JoinHostPort(s.BindAddress, strconv.Itoa(s.Port)))
 	if err != nil {
-		return nil, nil, errors.Join(fmt.Errorf("%w: check PORT and BIND_ADDRESS, or the port in SVC_BASE_URI", err), server.Close())
+		err = fmt.Errorf("%w: check PORT and BIND_ADDRESS, or the port in SVC_BASE_URI", err)
+		return nil, nil, errors.Join(err, server.Close())
 	}
 	if err := server.prepare(ctx); err != nil {
 		return nil, nil, errors.Join(err, listener.Close(), server.Close())
@@ -80,10 +81,12 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 // loadTLS returns nil if the listener speaks plain HTTP. It writes tls/ either way.
 func (s *Server) loadTLS(ctx context.Context) (*tls.Config, error) {
 	set := s.installation.Settings
-	if err := s.installation.Authority.WriteFiles(ctx, set.TLSDir(), set.Base.Hostname()); err != nil || set.Protocol == "http" {
+	err := s.installation.Authority.WriteFiles(ctx, set.TLSDir(), set.Base.Hostname())
+	if err != nil || set.Protocol == "http" {
 		return nil, err
 	}
 	load := func() (tls.Certificate, error) { return s.installation.Certificate(context.WithoutCancel(ctx)) }
 	certificate, err := pki.NewRenewing(load, s.installation.Now, s.installation.Log)
-	return s.installation.ClientCerts.Ask(&tls.Config{GetCertificate: certificate.Get, MinVersion: tls.VersionTLS12}), err
+	config := &tls.Config{GetCertificate: certificate.Get, MinVersion: tls.VersionTLS12}
+	return s.installation.ClientCerts.Ask(config), err
 }

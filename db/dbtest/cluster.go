@@ -83,7 +83,8 @@ func (c *Cluster) pickAddress() error {
 }
 
 func (c *Cluster) command(program string, args ...string) (*exec.Cmd, error) {
-	cmd := exec.CommandContext(context.Background(), postgresProgram(program), append(args, "-D", filepath.Join(c.dir, "data"))...)
+	args = append(args, "-D", filepath.Join(c.dir, "data"))
+	cmd := exec.CommandContext(context.Background(), postgresProgram(program), args...)
 	cmd.Dir = c.dir
 	return cmd, dropRoot(cmd)
 }
@@ -141,7 +142,13 @@ func (c *Cluster) Remove() {
 
 // URL returns the address of one of the cluster's databases.
 func (c *Cluster) URL(database string) string {
-	address := url.URL{Scheme: "postgres", User: url.UserPassword("postern", Password), Host: c.address, Path: database, RawQuery: "sslmode=disable"}
+	address := url.URL{
+		Scheme:   "postgres",
+		User:     url.UserPassword("postern", Password),
+		Host:     c.address,
+		Path:     database,
+		RawQuery: "sslmode=disable",
+	}
 	return address.String()
 }
 

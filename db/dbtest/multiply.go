@@ -69,11 +69,15 @@ func copyRow(ctx context.Context, d *db.DB, table, condition string, first, last
 	}
 	columns := tables[slices.IndexFunc(tables, func(t db.Table) bool { return t.Name == table })].Columns
 	// Real hashes are spread over their whole index, which costs more than keys that are close together.
-	hash := map[db.Engine]string{db.SQLite: "randomblob(32)", db.Postgres: "sha256(CAST('copy-' || n AS BYTEA))"}[d.Engine()]
+	hash := map[db.Engine]string{
+		db.SQLite:   "randomblob(32)",
+		db.Postgres: "sha256(CAST('copy-' || n AS BYTEA))",
+	}[d.Engine()]
 	values := slices.Clone(columns)
 	for i, column := range columns {
 		if column == "key" || slices.Contains(unique, column) {
-			if values[i] = "'0-copy-' || (n + 1000000000)"; strings.HasSuffix(column, "hash") { // Older than any real key.
+			values[i] = "'0-copy-' || (n + 1000000000)" // Older than any real key.
+			if strings.HasSuffix(column, "hash") {
 				values[i] = hash
 			}
 		}

@@ -33,14 +33,17 @@ func (c *Installation) EnsureAdmin(ctx context.Context) (generated Generated, er
 		return Generated{}, err
 	}
 	admin, err := c.Accounts.Prepare(ctx, account.Draft{
-		ID: client.AdminID, Name: "Administrator", Password: cmp.Or(c.Settings.AdminPassword, generated.Password),
+		ID:       client.AdminID,
+		Name:     "Administrator",
+		Password: cmp.Or(c.Settings.AdminPassword, generated.Password),
 	})
 	if err != nil {
 		return Generated{}, fmt.Errorf("POSTERN_ADMIN_PASSWORD: %w", err)
 	}
 	var raced bool
 	err = c.DB.Tx(ctx, func(tx *db.Tx) error {
-		if err := c.Clients.InsertAdmin(ctx, tx, cmp.Or(c.Settings.AdminClientSecret, generated.ClientSecret)); err != nil {
+		secret := cmp.Or(c.Settings.AdminClientSecret, generated.ClientSecret)
+		if err := c.Clients.InsertAdmin(ctx, tx, secret); err != nil {
 			raced = fault.Is(err, fault.Conflict)
 			return fmt.Errorf("POSTERN_ADMIN_CLIENT_SECRET: %w", err)
 		}
@@ -80,7 +83,8 @@ func (c *Installation) ResetAdmin(ctx context.Context, clientToo bool) (Generate
 	if err := c.Accounts.DisableTOTP(ctx, client.AdminID); err != nil {
 		return Generated{}, err
 	}
-	if _, err := c.Accounts.Join(ctx, account.Person(client.AdminID), []string{account.Admins}); err != nil || !clientToo {
+	admin := account.Person(client.AdminID)
+	if _, err := c.Accounts.Join(ctx, admin, []string{account.Admins}); err != nil || !clientToo {
 		return Generated{Password: generated.Password}, err
 	}
 	return generated, c.Clients.ReplaceAdmin(ctx, cmp.Or(c.Settings.AdminClientSecret, generated.ClientSecret))

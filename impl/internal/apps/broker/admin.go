@@ -33,17 +33,23 @@ type Admin struct {
 }
 
 // SignIn returns a token and how long it lasts. It can fail with Unauthenticated or Throttled.
-func (a *Admin) SignIn(ctx context.Context, username, password string) (token string, lifetime time.Duration, err error) {
+func (a *Admin) SignIn(
+	ctx context.Context, username, password string,
+) (token string, lifetime time.Duration, err error) {
 	set, network := a.Settings.Current().BrokerAdmin, visitor.Of(ctx).Network()
 	if err := a.countAttempt(ctx, network); err != nil {
 		return "", 0, err
 	}
-	if !set.Enabled || !a.Vault.Matches(adminLoginLabel, credentials(username, password), a.Vault.Hash(adminLoginLabel, credentials(set.Username, set.Password))) {
+	if !set.Enabled || !a.Vault.Matches(adminLoginLabel, credentials(username, password),
+		a.Vault.Hash(adminLoginLabel, credentials(set.Username, set.Password))) {
 		return "", 0, fault.New(fault.Unauthenticated, "The username or password is wrong.")
 	}
 	expires := a.Now().Add(set.TokenLifetime)
 	token, err = jwt.NewWithClaims(jwt.SigningMethodHS256, jwt.MapClaims{
-		"iss": a.Base.String(), "aud": uuid.NewString(), "iat": a.Now().Unix(), "exp": expires.Unix(),
+		"iss": a.Base.String(),
+		"aud": uuid.NewString(),
+		"iat": a.Now().Unix(),
+		"exp": expires.Unix(),
 	}).SignedString(a.Vault.Hash(adminSigningLabel, ""))
 	if err != nil {
 		return "", 0, err
@@ -52,7 +58,8 @@ func (a *Admin) SignIn(ctx context.Context, username, password string) (token st
 		if _, err := tx.Exec(ctx, `DELETE FROM broker_admin_attempts WHERE address = $1`, network); err != nil {
 			return err
 		}
-		_, err := tx.Exec(ctx, `INSERT INTO broker_admin_tokens (hash, expires_at) VALUES ($1, $2)`, a.hash(token), expires)
+		_, err := tx.Exec(ctx, `INSERT INTO broker_admin_tokens (hash, expires_at) VALUES ($1, $2)`,
+			a.hash(token), expires)
 		return err
 	})
 }
@@ -75,7 +82,8 @@ func (a *Admin) countAttempt(ctx context.Context, network string) error {
 	if err != nil || window.Attempts <= set.MaxAttempts {
 		return err
 	}
-	full := fault.New(fault.Throttled, "Your address has reached the limit of %d wrong passwords. Try again later.", set.MaxAttempts)
+	full := fault.New(fault.Throttled, "Your address has reached the limit of %d wrong passwords. Try again later.",
+		set.MaxAttempts)
 	full.RetryAfter = window.Ends.Sub(now)
 	return full
 }
@@ -83,8 +91,10 @@ func (a *Admin) countAttempt(ctx context.Context, network string) error {
 // Check is Unauthenticated for any text but a token that is still good.
 func (a *Admin) Check(ctx context.Context, token string) error {
 	var found int
-	err := a.DB.Get(ctx, &found, `SELECT 1 FROM broker_admin_tokens WHERE hash = $1 AND expires_at > $2`, a.hash(token), a.Now())
-	return fault.IfMissing(err, fault.Unauthenticated, "The token is unknown, removed or expired. Get one from /tokens/create.")
+	err := a.DB.Get(ctx, &found, `SELECT 1 FROM broker_admin_tokens WHERE hash = $1 AND expires_at > $2`,
+		a.hash(token), a.Now())
+	return fault.IfMissing(err, fault.Unauthenticated,
+		"The token is unknown, removed or expired. Get one from /tokens/create.")
 }
 
 // SignOut revokes a token.

@@ -59,7 +59,9 @@ func poolOf(certificates ...*x509.Certificate) *x509.CertPool {
 // AreCurrent reports whether any trusted CA has yet to expire.
 func (c *Certificates) AreCurrent() bool {
 	authorities := c.Settings.Current().ClientCerts.Authorities
-	return len(authorities) == 0 || slices.ContainsFunc(authorities, func(ca *x509.Certificate) bool { return c.Now().Before(ca.NotAfter) })
+	return len(authorities) == 0 || slices.ContainsFunc(authorities, func(ca *x509.Certificate) bool {
+		return c.Now().Before(ca.NotAfter)
+	})
 }
 
 // Check judges a request's certificate. It can fail with Unauthenticated, Forbidden or Invalid.
@@ -78,7 +80,10 @@ func (c *Certificates) Check(r *http.Request) error {
 	}
 	leaf, name := chain[0], chain[0].Subject.CommonName
 	_, err = leaf.Verify(x509.VerifyOptions{
-		Roots: c.authorities(set), Intermediates: poolOf(chain[1:]...), CurrentTime: c.Now(), KeyUsages: []x509.ExtKeyUsage{x509.ExtKeyUsageClientAuth},
+		Roots:         c.authorities(set),
+		Intermediates: poolOf(chain[1:]...),
+		CurrentTime:   c.Now(),
+		KeyUsages:     []x509.ExtKeyUsage{x509.ExtKeyUsageClientAuth},
 	})
 	matches := func(pattern string) bool {
 		matched, _ := path.Match(pattern, name) // The settings have checked the pattern.
@@ -86,7 +91,8 @@ func (c *Certificates) Check(r *http.Request) error {
 	}
 	switch {
 	case err != nil:
-		return fault.New(fault.Forbidden, "The client certificate is not authorized: it must be current, for clients, and from a trusted CA.").Because(err)
+		return fault.New(fault.Forbidden, "The client certificate is not authorized: "+
+			"it must be current, for clients, and from a trusted CA.").Because(err)
 	case len(set.Names) > 0 && !slices.ContainsFunc(set.Names, matches):
 		return fault.New(fault.Forbidden, "The client certificate %q is not permitted by CLIENT_CERT_CN.", name)
 	case len(set.Fingerprints) > 0 && !slices.Contains(set.Fingerprints, sha256.Sum256(leaf.Raw)):
@@ -117,7 +123,12 @@ func parseForwarded(header string) (chain []*x509.Certificate, err error) {
 	if header, err = url.PathUnescape(header); err != nil {
 		return nil, err
 	}
-	bare := strings.NewReplacer("-----BEGINCERTIFICATE-----", "", "-----BEGIN+CERTIFICATE-----", "", "-----ENDCERTIFICATE-----", ",", "-----END+CERTIFICATE-----", ",")
+	bare := strings.NewReplacer(
+		"-----BEGINCERTIFICATE-----", "",
+		"-----BEGIN+CERTIFICATE-----", "",
+		"-----ENDCERTIFICATE-----", ",",
+		"-----END+CERTIFICATE-----", ",",
+	)
 	for encoded := range strings.SplitSeq(bare.Replace(strings.Join(strings.Fields(header), "")), ",") {
 		der, err := base64.StdEncoding.DecodeString(encoded)
 		if err != nil {

@@ -40,13 +40,15 @@ func (s *Service) Await(ctx context.Context, id string) (upstream.Claims, error)
 		case <-ctx.Done():
 		}
 	}
-	return nil, fault.New(fault.TimedOut, "Nobody signed in within %.0f seconds. The request stands until it expires: poll again.", timeout.Seconds())
+	return nil, fault.New(fault.TimedOut,
+		"Nobody signed in within %.0f seconds. The request stands until it expires: poll again.", timeout.Seconds())
 }
 
 // collect returns nil for a request that has no profile yet.
 func (s *Service) collect(ctx context.Context, key string) (upstream.Claims, error) {
 	var sealed []byte
-	err := s.DB.Get(ctx, &sealed, `SELECT sealed_profile FROM broker_requests WHERE key = $1 AND expires_at > $2`, key, s.Now())
+	err := s.DB.Get(ctx, &sealed, `SELECT sealed_profile FROM broker_requests WHERE key = $1 AND expires_at > $2`,
+		key, s.Now())
 	if ctx.Err() != nil { // Nobody is left to give it to.
 		return nil, nil
 	}
@@ -59,7 +61,8 @@ func (s *Service) collect(ctx context.Context, key string) (upstream.Claims, err
 		}
 	}
 	if errors.Is(err, db.ErrNoRows) {
-		return nil, fault.New(fault.NotFound, "There is no such request. It may have expired, been refused, or been collected already.")
+		return nil, fault.New(fault.NotFound,
+			"There is no such request. It may have expired, been refused, or been collected already.")
 	}
 	return nil, err
 }

@@ -72,7 +72,8 @@ func (s *Store) ByAssertion(ctx context.Context, token string, needsID bool) (*C
 	if err := s.checkAssertion(claims, needsID); err != nil || claims.ID == "" {
 		return c, err
 	}
-	added, err := s.db.Exec(ctx, `INSERT INTO used_assertions (hash, expires_at) VALUES ($1, $2) ON CONFLICT DO NOTHING`,
+	added, err := s.db.Exec(ctx,
+		`INSERT INTO used_assertions (hash, expires_at) VALUES ($1, $2) ON CONFLICT DO NOTHING`,
 		s.vault.Hash(assertionLabel, c.ID+"\n"+claims.ID), s.now().Add(maxAssertionLifetime+2*clockSkew))
 	if err == nil && added == 0 {
 		return nil, refuse("The client assertion's jti has been used before.")

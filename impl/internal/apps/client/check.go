@@ -158,11 +158,13 @@ func checkRedirect(address string, public bool) error {
 	switch {
 	case strings.Contains(address, "#") || parsed.User != nil:
 		return errors.New("must have no fragment and no user name")
-	case web && (parsed.Hostname() == "" || strings.Contains(parsed.Host, "*") || !strings.HasPrefix(address, parsed.Scheme)):
+	case web && (parsed.Hostname() == "" || strings.Contains(parsed.Host, "*") ||
+		!strings.HasPrefix(address, parsed.Scheme)):
 		return fmt.Errorf("%q must have a lower-case scheme and one exact host", address)
 	case parsed.Scheme == "http" && !weburl.IsLoopbackHost(parsed.Hostname()):
 		return fmt.Errorf("%q must use https: plain http is allowed only on loopback", address)
-	case !web && (!public || slices.Contains([]string{"javascript", "vbscript", "data", "blob", "file"}, parsed.Scheme)):
+	case !web && (!public ||
+		slices.Contains([]string{"javascript", "vbscript", "data", "blob", "file"}, parsed.Scheme)):
 		return fmt.Errorf("%q must use https: only a PKCE or PUBLIC client may use an app's own scheme", address)
 	}
 	return nil
@@ -195,7 +197,9 @@ func checkCaller(ctx context.Context, c *Client) error {
 	for _, right := range c.Rights {
 		for _, action := range right.Actions {
 			if !caller.May(action, right.Namespace) {
-				return fault.New(fault.Forbidden, "The client has the permission %s in the namespace %q, which the caller does not hold.", action, right.Namespace)
+				return fault.New(fault.Forbidden,
+					"The client has the permission %s in the namespace %q, which the caller does not hold.",
+					action, right.Namespace)
 			}
 		}
 	}

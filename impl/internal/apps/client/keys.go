@@ -50,7 +50,8 @@ func parsePublicKey(text string) (crypto.PublicKey, error) {
 	case strings.Contains(text, "PRIVATE KEY") || jwk.Key != nil && !jwk.IsPublic():
 		return nil, errors.New("is a private key: send only the public one")
 	case !strongEnough(key):
-		return nil, errors.New("must be an RSA key of 2,048 to 4,096 bits or an EC key from P-256 up, as X.509 (PEM or base64) or a JWK")
+		return nil, errors.New("must be an RSA key of 2,048 to 4,096 bits or an EC key from P-256 up, " +
+			"as X.509 (PEM or base64) or a JWK")
 	}
 	return key, nil
 }
@@ -98,10 +99,11 @@ func (k *keySets) verify(ctx context.Context, uri string, signed *jose.JSONWebSi
 	set.mu.Lock()
 	defer set.mu.Unlock()
 	fits := func() bool {
-		return k.now().Sub(set.fetched) < keySetLifetime && slices.ContainsFunc(set.keys, func(key crypto.PublicKey) bool {
-			_, err := signed.Verify(key)
-			return err == nil
-		})
+		return k.now().Sub(set.fetched) < keySetLifetime &&
+			slices.ContainsFunc(set.keys, func(key crypto.PublicKey) bool {
+				_, err := signed.Verify(key)
+				return err == nil
+			})
 	}
 	if fits() {
 		return nil
@@ -109,7 +111,8 @@ func (k *keySets) verify(ctx context.Context, uri string, signed *jose.JSONWebSi
 	if set.fetches.AllowN(k.now(), 1) {
 		keys, err := k.fetch(ctx, uri)
 		if err != nil {
-			return fault.New(fault.Unauthenticated, "The client's keys could not be read from its jwks_uri.").Because(outbound.Explain(err))
+			return fault.New(fault.Unauthenticated,
+				"The client's keys could not be read from its jwks_uri.").Because(outbound.Explain(err))
 		}
 		if set.keys, set.fetched = keys, k.now(); fits() {
 			return nil

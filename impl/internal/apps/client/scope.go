@@ -50,7 +50,8 @@ func (s *Store) ListScopes(ctx context.Context, page int) (scopes []Scope, err e
 
 // ScopesOf returns those of the named scopes that a client has, in that order.
 func (s *Store) ScopesOf(ctx context.Context, c *Client, ids []string) (scopes []Scope, err error) {
-	err = s.db.Select(ctx, &scopes, selectScopes+`WHERE id IN (SELECT scope_id FROM client_scopes WHERE client_key = $1)`, c.Key)
+	err = s.db.Select(ctx, &scopes,
+		selectScopes+`WHERE id IN (SELECT scope_id FROM client_scopes WHERE client_key = $1)`, c.Key)
 	scopes = slices.DeleteFunc(scopes, func(scope Scope) bool { return !slices.Contains(ids, scope.ID) })
 	slices.SortFunc(scopes, func(a, b Scope) int { return slices.Index(ids, a.ID) - slices.Index(ids, b.ID) })
 	return scopes, err
@@ -69,7 +70,8 @@ func loadScope(ctx context.Context, q db.Querier, id string) (scope Scope, err e
 // CreateScope stores a scope. It can fail with Invalid or Conflict.
 func (s *Store) CreateScope(ctx context.Context, scope Scope) error {
 	return s.change(ctx, event.ScopeCreated, scope.ID, func(tx *db.Tx) error {
-		_, err := tx.Exec(ctx, `INSERT INTO scopes (id, built_in, persistent_consent, descriptions) VALUES ($1, FALSE, $2, $3)`,
+		_, err := tx.Exec(ctx,
+			`INSERT INTO scopes (id, built_in, persistent_consent, descriptions) VALUES ($1, FALSE, $2, $3)`,
 			scope.ID, scope.PersistentConsent, scope.Descriptions)
 		switch {
 		case errors.Is(err, db.ErrDuplicate):

@@ -90,7 +90,9 @@ func guessesAt(ctx context.Context, c *Client) throttle.Counter {
 
 // checkGuesses goes through a cache, so that a right secret costs no query.
 func (s *Store) checkGuesses(ctx context.Context, counter throttle.Counter) error {
-	_, err := s.unthrottled.Get(counter.Subject, func() (struct{}, error) { return struct{}{}, s.throttle.Check(ctx, counter) })
+	_, err := s.unthrottled.Get(counter.Subject, func() (struct{}, error) {
+		return struct{}{}, s.throttle.Check(ctx, counter)
+	})
 	return err
 }
 
@@ -146,7 +148,8 @@ func (s *Store) noteIfShort(ctx context.Context, c *Client, secret string) {
 		return
 	}
 	_ = s.db.Tx(ctx, func(tx *db.Tx) error {
-		if _, err := tx.Exec(ctx, `UPDATE clients SET short_secret = TRUE WHERE key = $1 AND secret_hash = $2`, c.Key, c.secretHash); err != nil {
+		if _, err := tx.Exec(ctx, `UPDATE clients SET short_secret = TRUE WHERE key = $1 AND secret_hash = $2`,
+			c.Key, c.secretHash); err != nil {
 			return err
 		}
 		return tx.Signal(ctx, topic, "")

@@ -40,7 +40,14 @@ type Store struct {
 }
 
 // NewStore returns a Store that accepts assertions for any of the audiences.
-func NewStore(d *db.DB, v *vault.Vault, events *event.Log, now func() time.Time, policy outbound.Policy, audiences []string) *Store {
+func NewStore(
+	d *db.DB,
+	v *vault.Vault,
+	events *event.Log,
+	now func() time.Time,
+	policy outbound.Policy,
+	audiences []string,
+) *Store {
 	return &Store{
 		db:          d,
 		vault:       v,
@@ -72,16 +79,27 @@ type row struct {
 
 const selectClients = `
 	SELECT key, id, kind, name, secret_hash, short_secret, token_key, options,
-		(SELECT string_agg(scope_id, ` + db.Newline + ` ORDER BY position) FROM client_scopes WHERE client_key = key AND is_default) AS default_scopes,
-		(SELECT string_agg(scope_id, ` + db.Newline + ` ORDER BY position) FROM client_scopes WHERE client_key = key AND NOT is_default) AS additional_scopes,
-		(SELECT string_agg(hook_id, ` + db.Newline + ` ORDER BY position) FROM client_hooks WHERE client_key = key) AS hook_ids
+		(SELECT string_agg(scope_id, ` + db.Newline + ` ORDER BY position) FROM client_scopes
+			WHERE client_key = key AND is_default) AS default_scopes,
+		(SELECT string_agg(scope_id, ` + db.Newline + ` ORDER BY position) FROM client_scopes
+			WHERE client_key = key AND NOT is_default) AS additional_scopes,
+		(SELECT string_agg(hook_id, ` + db.Newline + ` ORDER BY position) FROM client_hooks
+			WHERE client_key = key) AS hook_ids
 	FROM clients `
 
 func (r row) client() *Client {
 	return &Client{
-		Key: r.Key, ID: r.ID, Kind: r.Kind, Name: r.Name, Options: r.Options.V,
-		secretHash: r.SecretHash, ShortSecret: r.ShortSecret, tokenKey: r.TokenKey,
-		DefaultScopes: r.DefaultScopes, AdditionalScopes: r.AdditionalScopes, HookIDs: r.HookIDs,
+		Key:              r.Key,
+		ID:               r.ID,
+		Kind:             r.Kind,
+		Name:             r.Name,
+		Options:          r.Options.V,
+		secretHash:       r.SecretHash,
+		ShortSecret:      r.ShortSecret,
+		tokenKey:         r.TokenKey,
+		DefaultScopes:    r.DefaultScopes,
+		AdditionalScopes: r.AdditionalScopes,
+		HookIDs:          r.HookIDs,
 	}
 }
 
@@ -157,7 +175,13 @@ func (s *Store) Delete(ctx context.Context, kind Kind, id string) error {
 	})
 }
 
-func (s *Store) changeClient(ctx context.Context, typ event.Type, kind Kind, id string, work func(*db.Tx, *Client) error) error {
+func (s *Store) changeClient(
+	ctx context.Context,
+	typ event.Type,
+	kind Kind,
+	id string,
+	work func(*db.Tx, *Client) error,
+) error {
 	return s.change(ctx, typ, id, func(tx *db.Tx) error {
 		existing, err := load(ctx, tx, kind, id)
 		if err != nil {
@@ -171,7 +195,8 @@ func (s *Store) changeClient(ctx context.Context, typ event.Type, kind Kind, id 
 		}
 		remains, err := adminExists(ctx, tx)
 		if err == nil && !remains {
-			return fault.New(fault.Conflict, "%q is the last API client with %s. Create another one first.", id, access.ScopeAdmin)
+			return fault.New(fault.Conflict, "%q is the last API client with %s. Create another one first.",
+				id, access.ScopeAdmin)
 		}
 		return err
 	})
@@ -203,7 +228,8 @@ func (s *Store) save(ctx context.Context, tx *db.Tx, d *Draft) error {
 		d.secretHash, d.ShortSecret = s.vault.Hash(secretLabel, d.Key+d.NewSecret), isShort(d.NewSecret)
 	}
 	_, err := tx.Exec(ctx, `
-		INSERT INTO clients (key, id, kind, name, secret_hash, options, short_secret, token_key) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)
+		INSERT INTO clients (key, id, kind, name, secret_hash, options, short_secret, token_key)
+		VALUES ($1, $2, $3, $4, $5, $6, $7, $8)
 		ON CONFLICT (key) DO UPDATE SET name = $4, secret_hash = $5, options = $6, short_secret = $7, token_key = $8`,
 		d.Key, d.ID, d.Kind, d.Name, d.secretHash, db.AsJSON(d.Options), d.ShortSecret, d.tokenKey)
 	if errors.Is(err, db.ErrDuplicate) {
@@ -222,52 +248,17 @@ func saveLinks(ctx context.Context, tx *db.Tx, c *Client) error {
 		}
 	}
 	for i, scope := range slices.Concat(c.DefaultScopes, c.AdditionalScopes) {
-		if _, err := tx.Exec(ctx, `INSERT INTO client_scopes (client_key, scope_id, is_default, position) VALUES ($1, $2, $3, $4)`,
+		if _, err := tx.Exec(ctx, `
+			INSERT INTO client_scopes (client_key, scope_id, is_default, position) VALUES ($1, $2, $3, $4)`,
 			c.Key, scope, i < len(c.DefaultScopes), i); err != nil {
 			return err
 		}
 	}
 	for i, id := range c.HookIDs {
-		if _, err := tx.Exec(ctx, `INSERT INTO client_hooks (client_key, hook_id, position) VALUES ($1, $2, $3)`, c.Key, id, i); err != nil {
+		if _, err := tx.Exec(ctx, `INSERT INTO client_hooks (client_key, hook_id, position) VALUES ($1, $2, $3)`,
+			c.Key, id, i); err != nil {
 			return err
 		}
 	}
 	return nil
-}
-
-// AdminExists reports whether any API client has onegini_api_admin. That is
-// false only before the first start.
-func (s *Store) AdminExists(ctx context.Context) (bool, error) { return adminExists(ctx, s.db) }
-
-func adminExists(ctx context.Context, q db.Querier) (exists bool, err error) {
-	err = q.Get(ctx, &exists, `
-		SELECT EXISTS (SELECT 1 FROM client_scopes JOIN clients ON key = client_key WHERE scope_id = $1 AND kind = $2)`,
-		access.ScopeAdmin, API)
-	return exists, err
-}
-
-// AdminID is the id of the first API client.
-const AdminID = "admin"
-
-// InsertAdmin stores the API client that has every API scope and namespace. It can fail with Conflict.
-func (s *Store) InsertAdmin(ctx context.Context, tx *db.Tx, secret string) error {
-	var scopes []string
-	if err := tx.Select(ctx, &scopes, `SELECT id FROM scopes WHERE built_in ORDER BY id`); err != nil {
-		return err
-	}
-	return s.save(ctx, tx, &Draft{NewSecret: secret, Client: Client{
-		Key: db.NewKey(), ID: AdminID, Kind: API, Name: "Administrator",
-		DefaultScopes: slices.DeleteFunc(scopes, func(scope string) bool { return !access.IsAPIScope(scope) }),
-		Options:       Options{Rights: access.Rights{{Namespace: access.All, Actions: []access.Action{access.Read, access.Create, access.Edit, access.Delete}}}},
-	}})
-}
-
-// ReplaceAdmin makes the API client admin anew, which ends the tokens of the old one.
-func (s *Store) ReplaceAdmin(ctx context.Context, secret string) error {
-	return s.change(ctx, event.ClientUpdated, AdminID, func(tx *db.Tx) error {
-		if _, err := tx.Exec(ctx, `DELETE FROM clients WHERE id = $1 AND kind = $2`, AdminID, API); err != nil {
-			return err
-		}
-		return s.InsertAdmin(ctx, tx, secret)
-	})
 }

@@ -40,8 +40,13 @@ type Runner struct {
 // NewRunner returns a Runner that gives each call at most timeout.
 func NewRunner(store *Store, credentials *Credentials, timeout time.Duration, log *slog.Logger) *Runner {
 	return &Runner{
-		store: store, credentials: credentials, timeout: timeout, log: log,
-		http: store.Outbound.Client(), cache: db.NewCache[string, row](store.DB, Topic), pace: &pace{byHook: map[string]*rate.Limiter{}},
+		store:       store,
+		credentials: credentials,
+		timeout:     timeout,
+		log:         log,
+		http:        store.Outbound.Client(),
+		cache:       db.NewCache[string, row](store.DB, Topic),
+		pace:        &pace{byHook: map[string]*rate.Limiter{}},
 	}
 }
 
@@ -92,7 +97,8 @@ func (r *Runner) call(ctx context.Context, hook row, call exchange) error {
 	if err == nil {
 		return nil
 	}
-	r.log.WarnContext(ctx, "web hook failed", "hook", hook.ID, "name", hook.Name, "status", status, "fault", outbound.Explain(err).Error())
+	r.log.WarnContext(ctx, "web hook failed",
+		"hook", hook.ID, "name", hook.Name, "status", status, "fault", outbound.Explain(err).Error())
 	return fault.New(fault.Unavailable, "A web hook failed. Try again shortly.")
 }
 

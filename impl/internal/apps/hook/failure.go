@@ -48,7 +48,8 @@ func (r *Runner) Failures(ctx context.Context, id string) (failures []Failure, e
 		return nil, err
 	}
 	err = r.store.DB.Select(ctx, &failures, `
-		SELECT `+failureColumns+` FROM hook_failures WHERE hook_id = $1 AND expires_at > $2 ORDER BY key DESC`, id, r.credentials.Now())
+		SELECT `+failureColumns+` FROM hook_failures WHERE hook_id = $1 AND expires_at > $2 ORDER BY key DESC`,
+		id, r.credentials.Now())
 	return failures, err
 }
 
@@ -83,7 +84,8 @@ func (r *Runner) note(ctx context.Context, hook row, status int, failure error, 
 	if outcome != Failed || !r.pace.allows(hook.ID) {
 		return
 	}
-	if err := r.keep(ctx, Failure{HookID: hook.ID, Status: status, Cause: cause, TookMS: int(took.Milliseconds())}); err != nil {
+	record := Failure{HookID: hook.ID, Status: status, Cause: cause, TookMS: int(took.Milliseconds())}
+	if err := r.keep(ctx, record); err != nil {
 		r.log.WarnContext(ctx, "could not store a web hook's failure", "hook", hook.ID, "error", err)
 	}
 }
@@ -98,13 +100,15 @@ func printable(r rune) rune {
 func (r *Runner) keep(ctx context.Context, f Failure) error {
 	now := r.credentials.Now()
 	return r.store.DB.Tx(ctx, func(tx *db.Tx) error {
-		if _, err := tx.Exec(ctx, `INSERT INTO hook_failures (key, `+failureColumns+`, expires_at) VALUES ($1, $2, $3, $4, $5, $6, $7)`,
+		if _, err := tx.Exec(ctx, `
+			INSERT INTO hook_failures (key, `+failureColumns+`, expires_at) VALUES ($1, $2, $3, $4, $5, $6, $7)`,
 			db.NewKey(), f.HookID, f.Status, f.Cause, f.TookMS, now, now.Add(keepFailuresFor)); err != nil {
 			return err
 		}
 		_, err := tx.Exec(ctx, `
 			DELETE FROM hook_failures WHERE hook_id = $1
-			AND key <= (SELECT key FROM hook_failures WHERE hook_id = $1 ORDER BY key DESC LIMIT 1 OFFSET $2)`, f.HookID, keptFailures)
+			AND key <= (SELECT key FROM hook_failures WHERE hook_id = $1 ORDER BY key DESC LIMIT 1 OFFSET $2)`,
+			f.HookID, keptFailures)
 		return err
 	})
 }

@@ -102,7 +102,8 @@ func (s *Store) Check(hook Hook) error {
 
 // List returns all hooks by id.
 func (s *Store) List(ctx context.Context) (hooks []Hook, err error) {
-	err = s.DB.Select(ctx, &hooks, `SELECT id, type, name, base_uri, authentication, username FROM web_hooks ORDER BY id`)
+	err = s.DB.Select(ctx, &hooks,
+		`SELECT id, type, name, base_uri, authentication, username FROM web_hooks ORDER BY id`)
 	return hooks, err
 }
 
@@ -133,7 +134,8 @@ func (s *Store) Create(ctx context.Context, hook Hook) (string, error) {
 	}
 	hook.ID = cmp.Or(hook.ID, uuid.NewString())
 	return hook.ID, s.change(ctx, event.HookCreated, hook.ID, func(tx *db.Tx) error {
-		_, err := tx.Exec(ctx, `INSERT INTO web_hooks (`+columns+`) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)`, s.values(hook)...)
+		_, err := tx.Exec(ctx, `INSERT INTO web_hooks (`+columns+`) VALUES ($1, $2, $3, $4, $5, $6, $7, $8)`,
+			s.values(hook)...)
 		if errors.Is(err, db.ErrDuplicate) {
 			return fault.New(fault.Conflict, "A web hook with the id %q already exists.", hook.ID)
 		}

@@ -76,10 +76,20 @@ func (c *Credentials) jwt(ctx context.Context, hook row) (string, error) {
 	}
 
 	expires := now.Add(jwtLifetime)
-	scopes := []string{"onewelcome_webhooks", "onewelcome_webhook_" + strings.ReplaceAll(strings.ToLower(hook.Name), " ", "_")}
+	scopes := []string{
+		"onewelcome_webhooks",
+		"onewelcome_webhook_" + strings.ReplaceAll(strings.ToLower(hook.Name), " ", "_"),
+	}
 	claims := jwtClaims{
-		Issuer: c.Issuer, Audience: hook.BaseURI, Subject: ClientID, CID: ClientID, ClientID: ClientID,
-		Scope: scopes, ID: "AT." + uuid.NewString(), IssuedAt: now.Unix(), Expires: expires.Unix(),
+		Issuer:   c.Issuer,
+		Audience: hook.BaseURI,
+		Subject:  ClientID,
+		CID:      ClientID,
+		ClientID: ClientID,
+		Scope:    scopes,
+		ID:       "AT." + uuid.NewString(),
+		IssuedAt: now.Unix(),
+		Expires:  expires.Unix(),
 	}
 	if c.ScopeAsString {
 		claims.Scope = strings.Join(scopes, " ")

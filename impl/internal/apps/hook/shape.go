@@ -47,7 +47,11 @@ func (r *Runner) ShapeToken(ctx context.Context, subject Subject, scopes []strin
 	token := Token{Scopes: slices.Clone(scopes), Added: Claims{}}
 	err := r.each(ctx, subject.HookIDs, CustomizeToken, exchange{
 		send: func(ctx context.Context, client *hooks.Client) (*http.Response, error) {
-			request := hooks.AccessTokenRequest{Client: hooks.Reference{ID: subject.ClientID}, Scopes: token.Scopes, ContextCustomParams: subject.context()}
+			request := hooks.AccessTokenRequest{
+				Client:              hooks.Reference{ID: subject.ClientID},
+				Scopes:              token.Scopes,
+				ContextCustomParams: subject.context(),
+			}
 			if subject.UserID != "" {
 				request.User = &hooks.Reference{ID: subject.UserID}
 				request.UserClaims.Set(userClaims)
@@ -57,10 +61,15 @@ func (r *Runner) ShapeToken(ctx context.Context, subject Subject, scopes []strin
 		apply: func(hookID string, reply Claims) error {
 			var remove []string
 			var add Claims
-			if err := errors.Join(field(reply, "removeScopes", "a list of texts", &remove), field(reply, "additionalClaims", "an object", &add)); err != nil {
+			if err := errors.Join(
+				field(reply, "removeScopes", "a list of texts", &remove),
+				field(reply, "additionalClaims", "an object", &add),
+			); err != nil {
 				return err
 			}
-			token.Scopes = slices.DeleteFunc(token.Scopes, func(scope string) bool { return slices.Contains(remove, scope) })
+			token.Scopes = slices.DeleteFunc(token.Scopes, func(scope string) bool {
+				return slices.Contains(remove, scope)
+			})
 			maps.Copy(token.Added, r.withoutReserved(ctx, hookID, add, nil))
 			return nil
 		},
@@ -77,8 +86,10 @@ func (r *Runner) ShapeUser(ctx context.Context, subject Subject, scopes []string
 	err := r.each(ctx, subject.HookIDs, UserDetails, exchange{
 		send: func(ctx context.Context, client *hooks.Client) (*http.Response, error) {
 			return client.CustomizeUserDetails(ctx, hooks.UserDetailsRequest{
-				User: hooks.Reference{ID: subject.UserID}, Scopes: scopes,
-				Claims: nullable.NewNullableWithValue(claims), ContextCustomParams: subject.context(),
+				User:                hooks.Reference{ID: subject.UserID},
+				Scopes:              scopes,
+				Claims:              nullable.NewNullableWithValue(claims),
+				ContextCustomParams: subject.context(),
 			})
 		},
 		apply: func(hookID string, reply Claims) error {

@@ -63,7 +63,8 @@ func (i *Issuer) checkUnrevoked(ctx context.Context, q db.Querier, token string,
 	if found.claims.ClientKey != "" {
 		err = q.Get(ctx, &stands, `SELECT NOT EXISTS (SELECT 1 FROM revoked_tokens WHERE jti = $1)`, found.claims.ID)
 	} else {
-		err = q.Get(ctx, &stands, `SELECT EXISTS (SELECT 1 FROM access_tokens WHERE hash = $1)`, i.Vault.Hash(accessLabel, token))
+		err = q.Get(ctx, &stands, `SELECT EXISTS (SELECT 1 FROM access_tokens WHERE hash = $1)`,
+			i.Vault.Hash(accessLabel, token))
 	}
 	if err == nil && !stands {
 		return invalidToken()
@@ -83,7 +84,8 @@ func apiCaller(c *client.Client, scheme access.Scheme, err error) (access.Caller
 		return access.Caller{}, err
 	}
 	if c.Kind != client.API {
-		return access.Caller{}, fault.New(fault.Unauthenticated, "These are the credentials of a web client. Use an API client, or an access token.")
+		return access.Caller{}, fault.New(fault.Unauthenticated,
+			"These are the credentials of a web client. Use an API client, or an access token.")
 	}
 	return c.Caller(scheme, c.DefaultScopes), nil
 }

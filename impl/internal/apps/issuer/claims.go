@@ -39,9 +39,18 @@ type accessClaims struct {
 func (i *Issuer) newAccessClaims(c *client.Client, subject string, scopes []string) accessClaims {
 	now := i.Now()
 	return accessClaims{
-		Version: 1, ID: "AT." + uuid.NewString(), Issuer: i.URL(), Subject: subject, Audience: c.Audiences(),
-		IssuedAt: now.Unix(), NotBefore: now.Unix(), Expires: c.AccessLifetime.After(now).Unix(),
-		CID: c.ID, ClientID: c.ID, Scope: strings.Join(scopes, " "), Scopes: scopes,
+		Version:   1,
+		ID:        "AT." + uuid.NewString(),
+		Issuer:    i.URL(),
+		Subject:   subject,
+		Audience:  c.Audiences(),
+		IssuedAt:  now.Unix(),
+		NotBefore: now.Unix(),
+		Expires:   c.AccessLifetime.After(now).Unix(),
+		CID:       c.ID,
+		ClientID:  c.ID,
+		Scope:     strings.Join(scopes, " "),
+		Scopes:    scopes,
 	}
 }
 

@@ -9,7 +9,9 @@ import (
 
 // ClientCredentials issues a token to a client for itself.
 func (i *Issuer) ClientCredentials(ctx context.Context, c *client.Client, asked []string) (Tokens, error) {
-	scopes, err := chooseScopes(c, asked, func(scope string) bool { return scope == scopeOpenID || scope == scopeOffline })
+	scopes, err := chooseScopes(c, asked, func(scope string) bool {
+		return scope == scopeOpenID || scope == scopeOffline
+	})
 	if err != nil {
 		return Tokens{}, err
 	}
@@ -23,7 +25,8 @@ func (i *Issuer) ClientCredentials(ctx context.Context, c *client.Client, asked 
 	}
 	m, err := i.mintAccess(ctx, c, claims, shaped.Added)
 	if err == nil && c.TokenFormat == client.Opaque {
-		err = i.DB.InsertGrouped(ctx, insertAccessToken, i.Vault.Hash(accessLabel, m.Access), c.TokenKey(), nil, string(m.claims), m.accessExpires)
+		err = i.DB.InsertGrouped(ctx, insertAccessToken,
+			i.Vault.Hash(accessLabel, m.Access), c.TokenKey(), nil, string(m.claims), m.accessExpires)
 	}
 	return i.counted(m.Tokens, err)
 }

@@ -28,7 +28,8 @@ type grant struct {
 	CreatedAt       db.Time          `db:"created_at"`
 }
 
-const grantColumns = `key, client_key, identity_key, session_key, scopes, methods, request, code_used, authenticated_at, created_at`
+const grantColumns = `key, client_key, identity_key, session_key, scopes, methods, request,
+	code_used, authenticated_at, created_at`
 
 func (g grant) hookSubject(c *client.Client, p person) hook.Subject {
 	return hook.Subject{HookIDs: c.HookIDs, ClientID: c.ID, UserID: p.ID, Context: g.Request.V.HookContext}

@@ -112,7 +112,8 @@ func (i *Issuer) findMachineJWT(ctx context.Context, token string) (found active
 }
 
 func invalidToken() error {
-	return fault.New(fault.Unauthenticated, "The access token is unknown, expired or revoked.").WithCode("invalid_token")
+	return fault.New(fault.Unauthenticated,
+		"The access token is unknown, expired or revoked.").WithCode("invalid_token")
 }
 
 // UserInfo returns the claims of an access token's person, as the client's hooks shape them now.
@@ -123,7 +124,8 @@ func (i *Issuer) UserInfo(ctx context.Context, token string) (hook.Claims, error
 	}
 	scopes := found.scopes
 	if !slices.Contains(scopes, scopeOpenID) {
-		return nil, fault.New(fault.Forbidden, "Userinfo needs a person's token with the scope openid.").WithCode("insufficient_scope")
+		return nil, fault.New(fault.Forbidden,
+			"Userinfo needs a person's token with the scope openid.").WithCode("insufficient_scope")
 	}
 	var g grant
 	var p person
@@ -148,11 +150,13 @@ func (i *Issuer) Revoke(ctx context.Context, c *client.Client, token string) err
 	switch {
 	case err != nil:
 	case found == nil:
-		_, err = i.DB.Exec(ctx, `DELETE FROM grants WHERE client_key = $2 AND key = (SELECT grant_key FROM refresh_tokens WHERE hash = $1)`,
+		_, err = i.DB.Exec(ctx, `
+			DELETE FROM grants WHERE client_key = $2 AND key = (SELECT grant_key FROM refresh_tokens WHERE hash = $1)`,
 			i.Vault.Hash(refreshLabel, token), c.Key)
 	case found.client.Key != c.Key:
 	case found.claims.ClientKey != "":
-		_, err = i.DB.Exec(ctx, `INSERT INTO revoked_tokens (jti, expires_at) VALUES ($1, $2) ON CONFLICT DO NOTHING`, found.claims.ID, found.claims.expiry())
+		_, err = i.DB.Exec(ctx, `INSERT INTO revoked_tokens (jti, expires_at) VALUES ($1, $2) ON CONFLICT DO NOTHING`,
+			found.claims.ID, found.claims.expiry())
 	default:
 		_, err = i.DB.Exec(ctx, `DELETE FROM access_tokens WHERE hash = $1`, i.Vault.Hash(accessLabel, token))
 	}

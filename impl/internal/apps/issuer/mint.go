@@ -44,7 +44,9 @@ func newOpaqueToken() string {
 	return hex.EncodeToString(secret[:])
 }
 
-func (i *Issuer) mintAccess(ctx context.Context, c *client.Client, claims accessClaims, added hook.Claims) (m minted, err error) {
+func (i *Issuer) mintAccess(
+	ctx context.Context, c *client.Client, claims accessClaims, added hook.Claims,
+) (m minted, err error) {
 	m = minted{Tokens: Tokens{Scopes: claims.Scopes, ExpiresIn: c.AccessLifetime}, accessExpires: claims.expiry()}
 	if m.claims, err = join(claims, added); err != nil {
 		return minted{}, err
@@ -107,7 +109,13 @@ func (i *Issuer) mintForPerson(ctx context.Context, c *client.Client, g grant, r
 }
 
 // userClaims is what an ID token and userinfo say about a person.
-func (i *Issuer) userClaims(ctx context.Context, subject hook.Subject, p person, scopes []string, report json.RawMessage) (hook.Claims, error) {
+func (i *Issuer) userClaims(
+	ctx context.Context,
+	subject hook.Subject,
+	p person,
+	scopes []string,
+	report json.RawMessage,
+) (hook.Claims, error) {
 	claims := p.claims(scopes)
 	if report != nil {
 		claims[hook.ReportClaim] = report
@@ -115,17 +123,33 @@ func (i *Issuer) userClaims(ctx context.Context, subject hook.Subject, p person,
 	return i.Hooks.ShapeUser(ctx, subject, scopes, claims)
 }
 
-func (i *Issuer) signIDToken(ctx context.Context, c *client.Client, g grant, p person, details hook.Claims, nonce, accessToken string) (string, error) {
+func (i *Issuer) signIDToken(
+	ctx context.Context,
+	c *client.Client,
+	g grant,
+	p person,
+	details hook.Claims,
+	nonce, accessToken string,
+) (string, error) {
 	now := i.Now()
 	expires := c.OIDC.IDTokenLifetime.After(now)
 	delete(details, "sub")
-	payload, err := join(idClaims{
-		Issuer: i.URL(), Subject: p.ID, AuthorizedParty: c.ID,
-		Audience: client.Distinct(append([]string{c.ID}, c.OIDC.AdditionalAudiences...)),
-		IssuedAt: now.Unix(), Expires: expires.Unix(), AuthTime: g.AuthenticatedAt.Unix(),
-		Methods: g.Methods, SessionID: g.SessionKey, Nonce: nonce,
-		AccessTokenHash: oidccrypto.HashString(sha256.New(), accessToken, true),
-	}, details)
+	payload, err := join(
+		idClaims{
+			Issuer:          i.URL(),
+			Subject:         p.ID,
+			AuthorizedParty: c.ID,
+			Audience:        client.Distinct(append([]string{c.ID}, c.OIDC.AdditionalAudiences...)),
+			IssuedAt:        now.Unix(),
+			Expires:         expires.Unix(),
+			AuthTime:        g.AuthenticatedAt.Unix(),
+			Methods:         g.Methods,
+			SessionID:       g.SessionKey,
+			Nonce:           nonce,
+			AccessTokenHash: oidccrypto.HashString(sha256.New(), accessToken, true),
+		},
+		details,
+	)
 	if err != nil {
 		return "", err
 	}
@@ -139,7 +163,8 @@ func (i *Issuer) store(ctx context.Context, tx *db.Tx, g grant, m minted) error 
 		i.Vault.Hash(accessLabel, m.Access), g.ClientKey, g.Key, string(m.claims), m.accessExpires)
 	if err == nil && m.Refresh != "" {
 		// A refresh that is repeated finds its successor stored, and leaves that as it is.
-		_, err = tx.Exec(ctx, `INSERT INTO refresh_tokens (hash, grant_key, expires_at) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`,
+		_, err = tx.Exec(ctx,
+			`INSERT INTO refresh_tokens (hash, grant_key, expires_at) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`,
 			i.Vault.Hash(refreshLabel, m.Refresh), g.Key, m.refreshExpires)
 	}
 	return err

@@ -20,7 +20,8 @@ type refreshToken struct {
 func (i *Issuer) findRefreshToken(ctx context.Context, c *client.Client, token string) (found refreshToken, err error) {
 	err = i.DB.Get(ctx, &found, `
 		SELECT `+grantColumns+`, used_at, token.expires_at FROM refresh_tokens token JOIN grants ON key = grant_key
-		WHERE hash = $1 AND client_key = $2 AND token.expires_at > $3`, i.Vault.Hash(refreshLabel, token), c.Key, i.Now())
+		WHERE hash = $1 AND client_key = $2 AND token.expires_at > $3`,
+		i.Vault.Hash(refreshLabel, token), c.Key, i.Now())
 	if err != nil {
 		return found, err
 	}
@@ -56,15 +57,19 @@ func (i *Issuer) Refresh(ctx context.Context, c *client.Client, token string, as
 		scopes = client.Distinct(asked)
 	}
 	return i.redeem(ctx, c, found.grant, redemption{
-		what: "refresh token", scopes: scopes, refresh: hex.EncodeToString(i.Vault.Hash(successorLabel, token)),
+		what:    "refresh token",
+		scopes:  scopes,
+		refresh: hex.EncodeToString(i.Vault.Hash(successorLabel, token)),
 		spend: func(tx *db.Tx, m minted) (int64, error) {
 			// The grant is locked before its token, in the order that revoking it takes.
-			if _, err := tx.Exec(ctx, `UPDATE grants SET expires_at = CASE WHEN expires_at < $2 THEN $2 ELSE expires_at END WHERE key = $1`,
+			if _, err := tx.Exec(ctx, `
+				UPDATE grants SET expires_at = CASE WHEN expires_at < $2 THEN $2 ELSE expires_at END WHERE key = $1`,
 				found.Key, m.lastExpiry()); err != nil {
 				return 0, err
 			}
 			return tx.Exec(ctx, `
-				UPDATE refresh_tokens SET used_at = COALESCE(used_at, $2) WHERE hash = $1 AND (used_at IS NULL OR $3 AND used_at > $4)`,
+				UPDATE refresh_tokens SET used_at = COALESCE(used_at, $2)
+				WHERE hash = $1 AND (used_at IS NULL OR $3 AND used_at > $4)`,
 				i.Vault.Hash(refreshLabel, token), now, i.RefreshGrace > 0, graceBegan)
 		},
 	})

@@ -69,7 +69,11 @@ func (i *Issuer) TryHook(ctx context.Context, request TrialRequest) (*Trial, err
 
 func (i *Issuer) trialClient(ctx context.Context, request TrialRequest) (c *client.Client, scopes []string, err error) {
 	if request.ClientID == "" {
-		c = &client.Client{ID: "example", DefaultScopes: []string{scopeOpenID, scopeProfile, scopeEmail}, AdditionalScopes: request.Scopes}
+		c = &client.Client{
+			ID:               "example",
+			DefaultScopes:    []string{scopeOpenID, scopeProfile, scopeEmail},
+			AdditionalScopes: request.Scopes,
+		}
 		c.AccessLifetime = 3600
 	} else if c, err = i.Clients.Get(ctx, client.Web, request.ClientID); fault.Is(err, fault.NotFound) {
 		return nil, nil, fault.Field("client_id", "is not the id of a web client")
@@ -98,7 +102,15 @@ func (i *Issuer) trialPerson(ctx context.Context, id string, scopes []string) (p
 	return i.loadPerson(ctx, identity.Key, scopes)
 }
 
-func (i *Issuer) tryOnAccessToken(ctx context.Context, runner *hook.Runner, trial *Trial, subject hook.Subject, c *client.Client, p person, scopes []string) (err error) {
+func (i *Issuer) tryOnAccessToken(
+	ctx context.Context,
+	runner *hook.Runner,
+	trial *Trial,
+	subject hook.Subject,
+	c *client.Client,
+	p person,
+	scopes []string,
+) (err error) {
 	claims := i.newAccessClaims(c, cmp.Or(p.ID, c.Subject()), scopes)
 	render := func(token hook.Token) ([]byte, error) {
 		added := hook.Claims{}
@@ -120,7 +132,14 @@ func (i *Issuer) tryOnAccessToken(ctx context.Context, runner *hook.Runner, tria
 }
 
 // tryOnPerson serves both of the other types: the runner passes over a hook of the wrong one.
-func tryOnPerson(ctx context.Context, runner *hook.Runner, trial *Trial, subject hook.Subject, p person, scopes []string) (err error) {
+func tryOnPerson(
+	ctx context.Context,
+	runner *hook.Runner,
+	trial *Trial,
+	subject hook.Subject,
+	p person,
+	scopes []string,
+) (err error) {
 	claims := p.claims(scopes)
 	if trial.Before, err = json.Marshal(claims); err != nil {
 		return err

@@ -40,7 +40,8 @@ func (k *Keys) Sign(ctx context.Context, typ Type, claims []byte, expires time.T
 	if expires.Unix() >= active.neededUntil.Load() {
 		until := expires.Add(margin)
 		if _, err := k.db.Exec(ctx, `
-			UPDATE signing_keys SET needed_until = $2, expires_at = CASE WHEN expires_at < $2 THEN $2 ELSE expires_at END
+			UPDATE signing_keys SET needed_until = $2,
+			expires_at = CASE WHEN expires_at < $2 THEN $2 ELSE expires_at END
 			WHERE id = $1 AND needed_until < $2`, active.id, until); err != nil {
 			return "", err
 		}
@@ -58,7 +59,8 @@ func (k *Keys) loadSigner(ctx context.Context) (*signer, error) {
 		Key
 		Sealed []byte `db:"sealed_key"`
 	}
-	if err := k.db.Get(ctx, &row, `SELECT `+columns+`, sealed_key FROM signing_keys WHERE expires_at IS NULL`); err != nil {
+	const active = `SELECT ` + columns + `, sealed_key FROM signing_keys WHERE expires_at IS NULL`
+	if err := k.db.Get(ctx, &row, active); err != nil {
 		return nil, err
 	}
 	k.last.Lock()
@@ -77,7 +79,8 @@ func (k *Keys) loadSigner(ctx context.Context) (*signer, error) {
 	loaded := &signer{id: row.ID, byType: map[Type]jose.Signer{}}
 	key := jose.SigningKey{Algorithm: row.Algorithm, Key: jose.JSONWebKey{Key: private, KeyID: row.ID}}
 	for _, typ := range []Type{AccessToken, Plain} {
-		if loaded.byType[typ], err = jose.NewSigner(key, new(jose.SignerOptions).WithType(jose.ContentType(typ))); err != nil {
+		options := new(jose.SignerOptions).WithType(jose.ContentType(typ))
+		if loaded.byType[typ], err = jose.NewSigner(key, options); err != nil {
 			return nil, err
 		}
 	}

@@ -68,17 +68,31 @@ type Keys struct {
 
 // Open returns the keys. It makes one first if none is active, or if the active
 // one has another algorithm and keepActive is false.
-func Open(ctx context.Context, d *db.DB, v *vault.Vault, events *event.Log, now func() time.Time, algorithm string, keepActive bool) (*Keys, error) {
+func Open(
+	ctx context.Context,
+	d *db.DB,
+	v *vault.Vault,
+	events *event.Log,
+	now func() time.Time,
+	algorithm string,
+	keepActive bool,
+) (*Keys, error) {
 	k := &Keys{
-		db: d, vault: v, events: events, now: now, algorithm: jose.SignatureAlgorithm(algorithm),
-		active: db.NewCache[struct{}, *signer](d, topic), verifiers: db.NewCache[string, verifier](d, topic),
+		db:        d,
+		vault:     v,
+		events:    events,
+		now:       now,
+		algorithm: jose.SignatureAlgorithm(algorithm),
+		active:    db.NewCache[struct{}, *signer](d, topic),
+		verifiers: db.NewCache[string, verifier](d, topic),
 	}
 	return k, d.Tx(ctx, func(tx *db.Tx) error {
 		if err := tx.Lock(ctx, string(topic)); err != nil {
 			return err
 		}
 		var id string
-		err := tx.Get(ctx, &id, `SELECT id FROM signing_keys WHERE expires_at IS NULL AND (algorithm = $1 OR $2)`, algorithm, keepActive)
+		err := tx.Get(ctx, &id, `SELECT id FROM signing_keys WHERE expires_at IS NULL AND (algorithm = $1 OR $2)`,
+			algorithm, keepActive)
 		if !errors.Is(err, db.ErrNoRows) {
 			return err
 		}
@@ -131,7 +145,12 @@ func (k *Keys) generate() (key Key, sealed []byte, err error) {
 	}
 	privateDER, privateErr := x509.MarshalPKCS8PrivateKey(private)
 	publicDER, publicErr := x509.MarshalPKIXPublicKey(private.Public())
-	key = Key{ID: rand.Text()[:16], Algorithm: k.algorithm, PublicKey: publicDER, CreatedAt: db.Time{Time: k.now().UTC().Truncate(time.Microsecond)}}
+	key = Key{
+		ID:        rand.Text()[:16],
+		Algorithm: k.algorithm,
+		PublicKey: publicDER,
+		CreatedAt: db.Stamp(k.now()),
+	}
 	return key, k.vault.Seal(keyLabel, privateDER), errors.Join(privateErr, publicErr)
 }
 
@@ -143,7 +162,8 @@ func (k *Keys) activate(ctx context.Context, tx *db.Tx, key Key, sealed []byte) 
 		return err
 	}
 	if _, err := tx.Exec(ctx, `
-		INSERT INTO signing_keys (id, algorithm, public_key, sealed_key, created_at, needed_until) VALUES ($1, $2, $3, $4, $5, $5)`,
+		INSERT INTO signing_keys (id, algorithm, public_key, sealed_key, created_at, needed_until)
+		VALUES ($1, $2, $3, $4, $5, $5)`,
 		key.ID, key.Algorithm, key.PublicKey, sealed, key.CreatedAt); err != nil {
 		return err
 	}

@@ -41,7 +41,8 @@ func (l *Log) List(ctx context.Context, query namespace.Query) (p namespace.Page
 	}
 	keys, args = newestOf(strands, query.Offset+query.Count)
 	keys += ` ORDER BY key DESC LIMIT ` + args.Add(query.Count) + ` OFFSET ` + args.Add(query.Offset)
-	err = l.DB.Select(ctx, &p.Items, `SELECT `+eventColumns+` FROM events WHERE key IN (`+keys+`) ORDER BY key DESC`, args...)
+	err = l.DB.Select(ctx, &p.Items, `SELECT `+eventColumns+` FROM events WHERE key IN (`+keys+`) ORDER BY key DESC`,
+		args...)
 	return p, err
 }
 
@@ -50,7 +51,8 @@ func newestOf(strands []strand, count int) (query string, args db.Args) {
 	args = db.Args{count}
 	parts := make([]string, len(strands))
 	for i, s := range strands {
-		parts[i] = `SELECT key FROM (SELECT key FROM events WHERE ` + s.condition(&args) + ` ORDER BY key DESC LIMIT $1) strand`
+		newest := `SELECT key FROM events WHERE ` + s.condition(&args) + ` ORDER BY key DESC LIMIT $1`
+		parts[i] = `SELECT key FROM (` + newest + `) strand`
 	}
 	return strings.Join(parts, " UNION ALL "), args
 }
@@ -103,7 +105,8 @@ func (l *Log) distinct(ctx context.Context, within strand, column, prefix string
 		WITH RECURSIVE found (value) AS (
 			SELECT (SELECT %[1]s FROM events WHERE %[2]s AND %[1]s >= $1 ORDER BY %[1]s LIMIT 1)
 			UNION ALL
-			SELECT (SELECT %[1]s FROM events WHERE %[2]s AND %[1]s > value ORDER BY %[1]s LIMIT 1) FROM found WHERE substr(value, 1, $2) = $1)
+			SELECT (SELECT %[1]s FROM events WHERE %[2]s AND %[1]s > value ORDER BY %[1]s LIMIT 1)
+			FROM found WHERE substr(value, 1, $2) = $1)
 		SELECT value FROM found WHERE substr(value, 1, $2) = $1 LIMIT $3`, column, within.condition(&args))
 	if err = l.DB.Select(ctx, &values, query, args...); len(values) > maxStrands {
 		return nil, errTooManyStrands

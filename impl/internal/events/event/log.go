@@ -104,7 +104,8 @@ func (l *Log) Publish(ctx context.Context, draft Draft) (Event, error) {
 	}
 	var idempotency []byte
 	if draft.IdempotencyKey != "" {
-		idempotency = l.Vault.Hash(idempotencyLabel, strings.Join([]string{access.From(ctx).Subject, draft.Namespace, draft.IdempotencyKey}, "\n"))
+		parts := []string{access.From(ctx).Subject, draft.Namespace, draft.IdempotencyKey}
+		idempotency = l.Vault.Hash(idempotencyLabel, strings.Join(parts, "\n"))
 	}
 
 	event := l.newEvent(draft.Namespace, draft.Type, data.Bytes())
@@ -132,7 +133,13 @@ func (l *Log) Append(ctx context.Context, tx *db.Tx, space string, typ Type, dat
 }
 
 func (l *Log) newEvent(space string, typ Type, data []byte) Event {
-	return Event{Key: db.NewKey(), Namespace: space, Type: typ, Data: string(data), CreatedAt: db.Stamp(l.Now())}
+	return Event{
+		Key:       db.NewKey(),
+		Namespace: space,
+		Type:      typ,
+		Data:      string(data),
+		CreatedAt: db.Stamp(l.Now()),
+	}
 }
 
 func (l *Log) insert(ctx context.Context, tx *db.Tx, idempotency []byte, events ...Event) error {

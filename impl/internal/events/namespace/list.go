@@ -48,13 +48,21 @@ func List[T any](ctx context.Context, d *db.DB, query Query, columns, from, orde
 }
 
 // Select returns a page of the rows in from, which may have a WHERE. It checks no permission.
-func Select[T any](ctx context.Context, d *db.DB, query Query, columns, from, order string, args db.Args) (p Page[T], err error) {
+func Select[T any](
+	ctx context.Context,
+	d *db.DB,
+	query Query,
+	columns, from, order string,
+	args db.Args,
+) (p Page[T], err error) {
 	counting := slices.Clone(args)
-	count := `SELECT COUNT(*) FROM (SELECT 1 FROM ` + from + ` LIMIT ` + counting.Add(query.Offset+CountAhead) + `) counted`
+	limit := counting.Add(query.Offset + CountAhead)
+	count := `SELECT COUNT(*) FROM (SELECT 1 FROM ` + from + ` LIMIT ` + limit + `) counted`
 	if err := d.Get(ctx, &p.Total, count, counting...); err != nil {
 		return p, err
 	}
-	rows := `SELECT ` + columns + ` FROM ` + from + ` ORDER BY ` + order + ` LIMIT ` + args.Add(query.Count) + ` OFFSET ` + args.Add(query.Offset)
+	rows := `SELECT ` + columns + ` FROM ` + from + ` ORDER BY ` + order +
+		` LIMIT ` + args.Add(query.Count) + ` OFFSET ` + args.Add(query.Offset)
 	err = d.Select(ctx, &p.Items, rows, args...)
 	return p, err
 }

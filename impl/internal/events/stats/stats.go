@@ -52,7 +52,10 @@ func (c *Counters) Flush(ctx context.Context) error {
 	defer c.flushing.Unlock()
 	hour := c.Now().Truncate(time.Hour)
 	for kind, counter := range map[string]*Counter{
-		"sign_ins": &c.SignIns, "failed_sign_ins": &c.FailedSignIns, "tokens": &c.Tokens, "failed_deliveries": &c.FailedDeliveries,
+		"sign_ins":          &c.SignIns,
+		"failed_sign_ins":   &c.FailedSignIns,
+		"tokens":            &c.Tokens,
+		"failed_deliveries": &c.FailedDeliveries,
 	} {
 		total := counter.Load()
 		if total == counter.flushed {
@@ -89,7 +92,8 @@ func (c *Counters) History(ctx context.Context, step time.Duration, periods int)
 		Kind  string  `db:"kind"`
 		Total int64   `db:"total"`
 	}
-	err := c.DB.Select(ctx, &rows, `SELECT hour, kind, total FROM hourly_counts WHERE hour >= $1 AND hour < $2`, h.Start, end)
+	err := c.DB.Select(ctx, &rows, `SELECT hour, kind, total FROM hourly_counts WHERE hour >= $1 AND hour < $2`,
+		h.Start, end)
 	series := func(kind string) []int64 {
 		counts := make([]int64, periods)
 		for _, row := range rows {

@@ -62,7 +62,8 @@ func (s *Store) ReplayFailed(ctx context.Context, key string) (int, error) {
 
 func (s *Store) replay(ctx context.Context, key, condition string, args ...any) (count int, err error) {
 	err = s.changeSubscription(ctx, key, access.Edit, func(tx *db.Tx, sub Subscription) error {
-		changed, err := tx.Exec(ctx, `UPDATE deliveries SET due_at = $2, failures = 0 WHERE subscription_key = $1 AND `+condition,
+		changed, err := tx.Exec(ctx,
+			`UPDATE deliveries SET due_at = $2, failures = 0 WHERE subscription_key = $1 AND `+condition,
 			append([]any{key, s.Now()}, args...)...)
 		if count = int(changed); err != nil {
 			return err

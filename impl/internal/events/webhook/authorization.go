@@ -60,11 +60,15 @@ func (s *Store) CreateAuthorization(ctx context.Context, edit AuthorizationEdit)
 	if err := s.begin(ctx, &a.Object); err != nil {
 		return Authorization{}, err
 	}
-	return a, inNamespace(ctx, s.DB, a.Namespace, func(tx *db.Tx) error { return s.saveAuthorization(ctx, tx, a, problems) })
+	return a, inNamespace(ctx, s.DB, a.Namespace, func(tx *db.Tx) error {
+		return s.saveAuthorization(ctx, tx, a, problems)
+	})
 }
 
 // UpdateAuthorization lets edit change an authorization. It can fail with Invalid or Conflict.
-func (s *Store) UpdateAuthorization(ctx context.Context, key string, edit AuthorizationEdit) (a Authorization, err error) {
+func (s *Store) UpdateAuthorization(
+	ctx context.Context, key string, edit AuthorizationEdit,
+) (a Authorization, err error) {
 	err = authorizations.change(ctx, s.DB, key, access.Edit, func(tx *db.Tx, was Authorization) error {
 		var problems fault.Problems
 		a = was
@@ -87,13 +91,17 @@ func (s *Store) saveAuthorization(ctx context.Context, tx *db.Tx, a Authorizatio
 		return err
 	}
 	_, err = tx.Exec(ctx, `
-		INSERT INTO authorizations (`+objectColumns+`, type, label, secret_key) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)
-		ON CONFLICT (key) DO UPDATE SET description = $4, version = $5, updated_at = $7, type = $8, label = $9, secret_key = $10`,
+		INSERT INTO authorizations (`+objectColumns+`, type, label, secret_key)
+		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)
+		ON CONFLICT (key) DO UPDATE
+		SET description = $4, version = $5, updated_at = $7, type = $8, label = $9, secret_key = $10`,
 		a.values(a.Type, a.Label, secretKey)...)
 	return authorizations.saved(a.Object, err)
 }
 
-func (s *Store) checkBlock(ctx context.Context, tx *db.Tx, a Authorization, problems *fault.Problems) (secretKey string, err error) {
+func (s *Store) checkBlock(
+	ctx context.Context, tx *db.Tx, a Authorization, problems *fault.Problems,
+) (secretKey string, err error) {
 	block, labelField, secretField := a.Type.Block()
 	if a.Label == "" && a.SecretName == "" {
 		problems.Add(block, "is required with %s", a.Type)
@@ -114,7 +122,8 @@ func (s *Store) checkBlock(ctx context.Context, tx *db.Tx, a Authorization, prob
 		Key    string `db:"key"`
 		Sealed []byte `db:"sealed_value"`
 	}
-	err = tx.Get(ctx, &secret, `SELECT key, sealed_value FROM secrets WHERE namespace = $1 AND name = $2`, a.Namespace, a.SecretName)
+	err = tx.Get(ctx, &secret, `SELECT key, sealed_value FROM secrets WHERE namespace = $1 AND name = $2`,
+		a.Namespace, a.SecretName)
 	if errors.Is(err, db.ErrNoRows) {
 		problems.Add(secretField, "is not a secret in the namespace %q", a.Namespace)
 		return "", nil
@@ -130,7 +139,8 @@ func (s *Store) checkBlock(ctx context.Context, tx *db.Tx, a Authorization, prob
 }
 
 var ownHeaders = strings.Fields(`webhook-id webhook-timestamp webhook-signature x-timestamp content-type content-length
-	content-encoding accept-encoding host user-agent connection proxy-connection keep-alive transfer-encoding te trailer upgrade expect`)
+	content-encoding accept-encoding host user-agent connection
+	proxy-connection keep-alive transfer-encoding te trailer upgrade expect`)
 
 const headerRule = "must have no line break or other control character, and no space at either end"
 
@@ -150,5 +160,6 @@ func (s *Store) Authorization(ctx context.Context, key string) (Authorization, e
 
 // DeleteAuthorization removes an authorization. It is a Conflict while a subscription uses it.
 func (s *Store) DeleteAuthorization(ctx context.Context, key string) error {
-	return authorizations.remove(ctx, s.DB, key, "subscription", `SELECT name FROM subscriptions WHERE authorization_key = $1`)
+	return authorizations.remove(ctx, s.DB, key, "subscription",
+		`SELECT name FROM subscriptions WHERE authorization_key = $1`)
 }

@@ -48,7 +48,13 @@ func (t table[T]) get(ctx context.Context, q db.Querier, key string, action acce
 }
 
 // change runs work on an object while nothing else in its namespace changes.
-func (t table[T]) change(ctx context.Context, d *db.DB, key string, action access.Action, work func(*db.Tx, T) error) error {
+func (t table[T]) change(
+	ctx context.Context,
+	d *db.DB,
+	key string,
+	action access.Action,
+	work func(*db.Tx, T) error,
+) error {
 	found, err := t.get(ctx, d, key, action)
 	if err != nil {
 		return err
@@ -69,7 +75,8 @@ func (t table[T]) remove(ctx context.Context, d *db.DB, key, userNoun, users str
 			return err
 		}
 		if len(names) > 0 {
-			return fault.New(fault.Conflict, "The %s is used by the %s %s.", t.noun, userNoun, strings.Join(names, ", "))
+			return fault.New(fault.Conflict, "The %s is used by the %s %s.",
+				t.noun, userNoun, strings.Join(names, ", "))
 		}
 		_, err := tx.Exec(ctx, `DELETE FROM `+t.name+` WHERE key = $1`, key)
 		return err
@@ -108,7 +115,8 @@ func (s *Store) begin(ctx context.Context, o *Object) error {
 // which version it expects by setting Version.
 func (s *Store) advance(was Object, edited *Object, problems *fault.Problems) error {
 	if edited.Version != was.Version {
-		return fault.New(fault.Conflict, "_version is %d, but the current one is %d. Read the object again.", edited.Version, was.Version)
+		return fault.New(fault.Conflict, "_version is %d, but the current one is %d. Read the object again.",
+			edited.Version, was.Version)
 	}
 	if edited.Namespace != was.Namespace {
 		problems.Add("_namespaces", "cannot be changed")

@@ -16,7 +16,9 @@ func (s *Store) Queue(ctx context.Context, tx *db.Tx, events ...event.Event) err
 		return nil
 	}
 	var subscriptions []Subscription
-	if err := tx.Select(ctx, &subscriptions, `SELECT key, patterns, status FROM subscriptions WHERE namespace = $1`+tx.KeepRows(), events[0].Namespace); err != nil {
+	if err := tx.Select(ctx, &subscriptions, `
+		SELECT key, patterns, status FROM subscriptions WHERE namespace = $1`+tx.KeepRows(),
+		events[0].Namespace); err != nil {
 		return err
 	}
 	matches := func(pattern string) bool {
@@ -38,7 +40,8 @@ func (s *Store) queueFor(ctx context.Context, tx *db.Tx, subscription Subscripti
 	for i, e := range events {
 		rows[i] = []any{subscription.Key, e.Key, 0, 0, e.CreatedAt}
 	}
-	if err := tx.InsertRows(ctx, `INSERT INTO deliveries (subscription_key, event_key, attempts, failures, due_at)`, rows); err != nil {
+	const insert = `INSERT INTO deliveries (subscription_key, event_key, attempts, failures, due_at)`
+	if err := tx.InsertRows(ctx, insert, rows); err != nil {
 		return err
 	}
 	return s.wake(ctx, tx, subscription, time.Time{})

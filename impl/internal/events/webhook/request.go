@@ -38,7 +38,8 @@ type target struct {
 func loadTarget(ctx context.Context, tx *db.Tx, key string) (to target, err error) {
 	err = tx.Get(ctx, &to, `
 		SELECT s.*, COALESCE(a.type, '') AS type, COALESCE(a.label, '') AS label, secrets.sealed_value
-		FROM (SELECT `+subscriptionColumns+`, sealed_secret, sealed_old_secret, old_secret_until FROM subscriptions WHERE key = $1) s
+		FROM (SELECT `+subscriptionColumns+`, sealed_secret, sealed_old_secret, old_secret_until
+			FROM subscriptions WHERE key = $1) s
 		LEFT JOIN authorizations a ON a.key = authorization_key LEFT JOIN secrets ON secrets.key = a.secret_key`, key)
 	return to, err
 }
@@ -83,7 +84,8 @@ func (w *sender) newRequest(ctx context.Context, to target, e event.Event, now t
 	var encoded bytes.Buffer
 	encoder := json.NewEncoder(&encoded)
 	encoder.SetEscapeHTML(false)
-	if err := encoder.Encode(hooks.Event{Type: string(e.Type), Timestamp: e.CreatedAt.Time, Data: json.RawMessage(e.Data)}); err != nil {
+	payload := hooks.Event{Type: string(e.Type), Timestamp: e.CreatedAt.Time, Data: json.RawMessage(e.Data)}
+	if err := encoder.Encode(payload); err != nil {
 		return nil, err
 	}
 	body := bytes.TrimSpace(encoded.Bytes())

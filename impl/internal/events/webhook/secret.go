@@ -45,8 +45,11 @@ func (s *Store) CreateSecrets(ctx context.Context, drafts []Secret) ([]Secret, e
 	}
 	return drafts, s.DB.Tx(ctx, func(tx *db.Tx) error {
 		for _, secret := range drafts {
-			if _, err := tx.Exec(ctx, `INSERT INTO secrets (`+secretColumns+`, sealed_value) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)`,
-				secret.values(secret.UserType, secret.CreatedBy, secret.UpdatedBy, s.Vault.Seal(secretLabel, []byte(secret.NewValue)))...); err != nil {
+			sealed := s.Vault.Seal(secretLabel, []byte(secret.NewValue))
+			if _, err := tx.Exec(ctx, `
+				INSERT INTO secrets (`+secretColumns+`, sealed_value)
+				VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)`,
+				secret.values(secret.UserType, secret.CreatedBy, secret.UpdatedBy, sealed)...); err != nil {
 				return secrets.saved(secret.Object, err)
 			}
 		}
@@ -80,7 +83,8 @@ func (s *Store) UpdateSecret(ctx context.Context, key string, edit func(*Secret)
 		if secret.NewValue != "" {
 			sealed = s.Vault.Seal(secretLabel, []byte(secret.NewValue))
 			var inHeader bool
-			if err := tx.Get(ctx, &inHeader, `SELECT EXISTS (SELECT 1 FROM authorizations WHERE secret_key = $1 AND type = $2)`, key, APIKey); err != nil {
+			const sent = `SELECT EXISTS (SELECT 1 FROM authorizations WHERE secret_key = $1 AND type = $2)`
+			if err := tx.Get(ctx, &inHeader, sent, key, APIKey); err != nil {
 				return err
 			}
 			if inHeader && !fitsHeader(secret.NewValue) {
@@ -94,7 +98,8 @@ func (s *Store) UpdateSecret(ctx context.Context, key string, edit func(*Secret)
 		_, err := tx.Exec(ctx, `
 			UPDATE secrets SET description = $2, version = $3, updated_at = $4, user_type = $5, updated_by = $6,
 				sealed_value = COALESCE($7, sealed_value)
-			WHERE key = $1`, key, secret.Description, secret.Version, secret.UpdatedAt, secret.UserType, secret.UpdatedBy, sealed)
+			WHERE key = $1`,
+			key, secret.Description, secret.Version, secret.UpdatedAt, secret.UserType, secret.UpdatedBy, sealed)
 		return err
 	})
 	return secret, err

@@ -72,7 +72,8 @@ func (w *sender) wakeOverdue(ctx context.Context) error {
 		var overdue []Subscription
 		err := tx.Select(ctx, &overdue, `
 			SELECT key, status FROM subscriptions
-			WHERE status = $1 AND EXISTS (SELECT 1 FROM deliveries WHERE subscription_key = key AND due_at <= $2)`, Active, w.Now())
+			WHERE status = $1 AND EXISTS (SELECT 1 FROM deliveries WHERE subscription_key = key AND due_at <= $2)`,
+			Active, w.Now())
 		for i := 0; err == nil && i < len(overdue); i++ {
 			err = w.wake(ctx, tx, overdue[i], time.Time{})
 		}
@@ -140,14 +141,17 @@ func (w *sender) lease(ctx context.Context, tx *db.Tx, b *batch) error {
 	now := db.Stamp(w.Now())
 	b.leasedUntil = db.Time{Time: now.Add(lease)}
 	var inFlight int
-	if err := tx.Get(ctx, &inFlight, `SELECT COUNT(*) FROM deliveries WHERE subscription_key = $1 AND leased_until > $2`, b.target.Key, now); err != nil || inFlight >= maxInFlight {
+	if err := tx.Get(ctx, &inFlight, `
+		SELECT COUNT(*) FROM deliveries WHERE subscription_key = $1 AND leased_until > $2`,
+		b.target.Key, now); err != nil || inFlight >= maxInFlight {
 		return err
 	}
 	if err := tx.Select(ctx, &b.deliveries, `
 		SELECT key, type, data, created_at, attempts, failures FROM events JOIN (
 			SELECT event_key, attempts, failures FROM deliveries
 			WHERE subscription_key = $1 AND due_at <= $2 AND (leased_until IS NULL OR leased_until <= $2)
-			ORDER BY due_at LIMIT $3) due ON key = event_key`, b.target.Key, now, maxInFlight-inFlight); err != nil || len(b.deliveries) == 0 {
+			ORDER BY due_at LIMIT $3) due ON key = event_key`,
+		b.target.Key, now, maxInFlight-inFlight); err != nil || len(b.deliveries) == 0 {
 		return err
 	}
 	// On PostgreSQL these events may be newer than a change that the first reading missed.
@@ -170,7 +174,8 @@ func (b batch) set(ctx context.Context, tx *db.Tx, some []delivery, assignments 
 	for i, d := range some {
 		keys[i] = d.Key
 	}
-	query := `UPDATE deliveries SET ` + assignments + ` WHERE subscription_key = $1 AND event_key IN (` + args.AddTexts(keys) + `)`
+	query := `UPDATE deliveries SET ` + assignments +
+		` WHERE subscription_key = $1 AND event_key IN (` + args.AddTexts(keys) + `)`
 	_, err := tx.Exec(ctx, query, args...)
 	return err
 }
@@ -202,7 +207,9 @@ func (w *sender) record(ctx context.Context, tx *db.Tx, to *target, b batch) err
 	if err := b.set(ctx, tx, succeeded, release+`, attempts = attempts + 1, failures = 0, due_at = NULL`); err != nil {
 		return err
 	}
-	if err := tx.InsertRows(ctx, `INSERT INTO attempts (subscription_key, event_key, number, status, error, took_ms, began_at, next_at)`, rows); err != nil {
+	const insert = `
+		INSERT INTO attempts (subscription_key, event_key, number, status, error, took_ms, began_at, next_at)`
+	if err := tx.InsertRows(ctx, insert, rows); err != nil {
 		return err
 	}
 	return w.judge(ctx, tx, &to.Subscription, len(succeeded) > 0, gone)
@@ -240,11 +247,13 @@ func (w *sender) judge(ctx context.Context, tx *db.Tx, sub *Subscription, anySuc
 	}
 	if sub.Status != was.Status {
 		sub.Version++
-		w.log.WarnContext(ctx, "disabled a subscription", "namespace", sub.Namespace, "subscription", sub.Name, "reason", sub.DisabledReason)
+		w.log.WarnContext(ctx, "disabled a subscription",
+			"namespace", sub.Namespace, "subscription", sub.Name, "reason", sub.DisabledReason)
 	} else if sub.FailingSince.Equal(was.FailingSince.Time) {
 		return nil
 	}
-	_, err := tx.Exec(ctx, `UPDATE subscriptions SET status = $2, disabled_reason = $3, failing_since = $4, version = $5 WHERE key = $1`,
+	_, err := tx.Exec(ctx,
+		`UPDATE subscriptions SET status = $2, disabled_reason = $3, failing_since = $4, version = $5 WHERE key = $1`,
 		sub.Key, sub.Status, sub.DisabledReason, sub.FailingSince, sub.Version)
 	return err
 }

@@ -70,7 +70,8 @@ func (s *Store) CreateSubscription(ctx context.Context, sub Subscription) (Subsc
 			return err
 		}
 		_, err := tx.Exec(ctx, `
-			INSERT INTO subscriptions (`+subscriptionColumns+`, sealed_secret) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)`,
+			INSERT INTO subscriptions (`+subscriptionColumns+`, sealed_secret)
+			VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11, $12, $13, $14)`,
 			append(sub.row(), sealed)...)
 		return subscriptions.saved(sub.Object, err)
 	})
@@ -84,7 +85,9 @@ func (s *Store) newSigningSecret(sub *Subscription) (sealed []byte) {
 }
 
 // UpdateSubscription lets edit change a subscription. It can fail with Invalid or Conflict.
-func (s *Store) UpdateSubscription(ctx context.Context, key string, edit func(*Subscription)) (sub Subscription, err error) {
+func (s *Store) UpdateSubscription(
+	ctx context.Context, key string, edit func(*Subscription),
+) (sub Subscription, err error) {
 	err = s.changeSubscription(ctx, key, access.Edit, func(tx *db.Tx, was Subscription) error {
 		var problems fault.Problems
 		sub = was
@@ -99,7 +102,8 @@ func (s *Store) UpdateSubscription(ctx context.Context, key string, edit func(*S
 			sub.DisabledReason, sub.FailingSince = "", db.Time{}
 		}
 		if _, err := tx.Exec(ctx, `
-			UPDATE subscriptions SET name = $3, description = $4, version = $5, updated_at = $7, patterns = $8, url = $9,
+			UPDATE subscriptions SET name = $3, description = $4, version = $5, updated_at = $7,
+				patterns = $8, url = $9,
 				authorization_key = $10, status = $11, disabled_reason = $12, failing_since = $13
 			WHERE key = $1 AND namespace = $2 AND created_at = $6`, sub.row()...); err != nil {
 			return subscriptions.saved(sub.Object, err)
@@ -110,7 +114,9 @@ func (s *Store) UpdateSubscription(ctx context.Context, key string, edit func(*S
 }
 
 // changeSubscription also keeps senders from writing to the subscription meanwhile.
-func (s *Store) changeSubscription(ctx context.Context, key string, action access.Action, work func(*db.Tx, Subscription) error) error {
+func (s *Store) changeSubscription(
+	ctx context.Context, key string, action access.Action, work func(*db.Tx, Subscription) error,
+) error {
 	return subscriptions.change(ctx, s.DB, key, action, func(tx *db.Tx, _ Subscription) error {
 		if err := tx.Lock(ctx, senderLock(key)); err != nil {
 			return err
@@ -125,19 +131,23 @@ func (s *Store) changeSubscription(ctx context.Context, key string, action acces
 
 var typePattern = regexp.MustCompile(`^[\w*]+(\.[\w*]+)*$`)
 
-func (s *Store) checkSubscription(ctx context.Context, tx *db.Tx, sub, was Subscription, problems fault.Problems) error {
+func (s *Store) checkSubscription(
+	ctx context.Context, tx *db.Tx, sub, was Subscription, problems fault.Problems,
+) error {
 	problems.Name("_name", sub.Name)
 	if sub.URL != was.URL || sub.URL == "" {
 		problems.Check("_webhook._url", s.Outbound.CheckURL(sub.URL))
 	}
-	if len(sub.Patterns) == 0 || slices.ContainsFunc(sub.Patterns, func(pattern string) bool { return !typePattern.MatchString(pattern) }) {
+	malformed := func(pattern string) bool { return !typePattern.MatchString(pattern) }
+	if len(sub.Patterns) == 0 || slices.ContainsFunc(sub.Patterns, malformed) {
 		problems.Add("_events", "must list types of event, such as order.paid or identity.*")
 	}
 	if sub.Status == Disabled && was.Status != Disabled {
 		problems.Add("_status", "can be set to ACTIVE or PAUSED; only Postern disables")
 	}
 	if sub.AuthorizationKey != "" {
-		err := tx.Get(ctx, new(string), `SELECT key FROM authorizations WHERE key = $1 AND namespace = $2`, string(sub.AuthorizationKey), sub.Namespace)
+		err := tx.Get(ctx, new(string), `SELECT key FROM authorizations WHERE key = $1 AND namespace = $2`,
+			string(sub.AuthorizationKey), sub.Namespace)
 		if errors.Is(err, db.ErrNoRows) {
 			problems.Add("_webhook._authorization._id", "is not an authorization in the namespace %q", sub.Namespace)
 		} else if err != nil {
@@ -153,7 +163,8 @@ func (s *Store) RotateSigningSecret(ctx context.Context, key string) (sub Subscr
 		sub = was
 		sub.Version, sub.UpdatedAt = was.Version+1, db.Stamp(s.Now())
 		_, err := tx.Exec(ctx, `
-			UPDATE subscriptions SET sealed_old_secret = sealed_secret, sealed_secret = $2, old_secret_until = $3, version = $4, updated_at = $5
+			UPDATE subscriptions SET sealed_old_secret = sealed_secret, sealed_secret = $2, old_secret_until = $3,
+				version = $4, updated_at = $5
 			WHERE key = $1`, key, s.newSigningSecret(&sub), s.Now().Add(rotationOverlap), sub.Version, sub.UpdatedAt)
 		return err
 	})

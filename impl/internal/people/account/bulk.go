@@ -16,7 +16,8 @@ type Listed struct {
 	Groups db.List `db:"direct_groups"`
 }
 
-const listedColumns = identityColumns + `, (SELECT string_agg(group_name, ` + db.Newline + `) FROM memberships WHERE identity_key = key) AS direct_groups`
+const listedColumns = identityColumns + `,
+	(SELECT string_agg(group_name, ` + db.Newline + `) FROM memberships WHERE identity_key = key) AS direct_groups`
 
 // Page returns up to count identities in the order of their ids: those whose id
 // starts with prefix, from after the given id.
@@ -24,7 +25,8 @@ func (s *Store) Page(ctx context.Context, prefix, after string, count int) (page
 	args := db.Args{Fold(after), count}
 	query := `
 		SELECT ` + listedColumns + `
-		FROM identities WHERE folded_id > $1 AND ` + db.HasPrefix(&args, "folded_id", Fold(prefix)) + ` ORDER BY folded_id LIMIT $2`
+		FROM identities WHERE folded_id > $1 AND ` + db.HasPrefix(&args, "folded_id", Fold(prefix)) + `
+		ORDER BY folded_id LIMIT $2`
 	err = s.DB.Select(ctx, &page, query, args...)
 	for _, listed := range page {
 		slices.Sort(listed.Groups)

@@ -71,7 +71,9 @@ func each(names []string, do func(name string) (string, error)) ([]string, error
 }
 
 // eachInTx is each for a change: all of it happens or none, and an administrator remains.
-func (s *Store) eachInTx(ctx context.Context, names []string, do func(tx *db.Tx, name string) (string, error)) (results []string, err error) {
+func (s *Store) eachInTx(
+	ctx context.Context, names []string, do func(tx *db.Tx, name string) (string, error),
+) (results []string, err error) {
 	err = s.DB.Tx(ctx, func(tx *db.Tx) error {
 		return keepAnAdmin(ctx, tx, func() error {
 			results, err = each(names, func(name string) (string, error) { return do(tx, name) })
@@ -103,8 +105,10 @@ func keepAnAdmin(ctx context.Context, tx *db.Tx, change func() error) error {
 func anyAdmin(ctx context.Context, q db.Querier) (exists bool, err error) {
 	err = q.Get(ctx, &exists, `
 		WITH RECURSIVE granting (name) AS (
-			SELECT name FROM groups WHERE name = $1 UNION SELECT child FROM group_parents JOIN granting ON parent = granting.name)
-		SELECT EXISTS (SELECT 1 FROM granting WHERE EXISTS (SELECT 1 FROM memberships WHERE group_name = granting.name))`, Admins)
+			SELECT name FROM groups WHERE name = $1
+			UNION SELECT child FROM group_parents JOIN granting ON parent = granting.name)
+		SELECT EXISTS (
+			SELECT 1 FROM granting WHERE EXISTS (SELECT 1 FROM memberships WHERE group_name = granting.name))`, Admins)
 	return exists, err
 }
 

@@ -81,7 +81,8 @@ func IsUpstreamName(id string) bool {
 // CheckName checks a local id or a group's name.
 func CheckName(problems *fault.Problems, field, name string) {
 	problems.ID(field, name)
-	if folded := Fold(strings.ToLower(name)); IsUpstreamName(folded) || strings.HasPrefix(folded, access.MachinePrefix) {
+	folded := Fold(strings.ToLower(name))
+	if IsUpstreamName(folded) || strings.HasPrefix(folded, access.MachinePrefix) {
 		problems.Add(field, "must not begin with client:, http:, https: or urn:")
 	}
 }

@@ -18,18 +18,28 @@ type Member struct {
 
 // Person is the identity with an id.
 func Person(id string) Member {
-	return Member{"memberships", "identity_key", "group_name", func(ctx context.Context, q db.Querier) (string, string, error) {
-		identity, err := get(ctx, q, id)
-		return identity.ID, identity.Key, err
-	}}
+	return Member{
+		table:       "memberships",
+		ownColumn:   "identity_key",
+		groupColumn: "group_name",
+		find: func(ctx context.Context, q db.Querier) (string, string, error) {
+			identity, err := get(ctx, q, id)
+			return identity.ID, identity.Key, err
+		},
+	}
 }
 
 // Subgroup is the group with a name. Whoever holds it also holds the groups that it is in.
 func Subgroup(name string) Member {
-	return Member{"group_parents", "child", "parent", func(ctx context.Context, q db.Querier) (string, string, error) {
-		found, err := findGroup(ctx, q, name)
-		return found, found, err
-	}}
+	return Member{
+		table:       "group_parents",
+		ownColumn:   "child",
+		groupColumn: "parent",
+		find: func(ctx context.Context, q db.Querier) (string, string, error) {
+			found, err := findGroup(ctx, q, name)
+			return found, found, err
+		},
+	}
 }
 
 // DirectGroups returns the groups that a member is in directly: the named ones,
@@ -39,7 +49,8 @@ func (s *Store) DirectGroups(ctx context.Context, m Member, names []string) (dir
 	if err != nil {
 		return nil, err
 	}
-	err = s.DB.Select(ctx, &direct, `SELECT `+m.groupColumn+` FROM `+m.table+` WHERE `+m.ownColumn+` = $1 ORDER BY 1`, key)
+	err = s.DB.Select(ctx, &direct, `SELECT `+m.groupColumn+` FROM `+m.table+` WHERE `+m.ownColumn+` = $1 ORDER BY 1`,
+		key)
 	if err != nil || len(names) == 0 {
 		return direct, err
 	}
@@ -69,7 +80,13 @@ func (s *Store) Leave(ctx context.Context, m Member, names []string) error {
 }
 
 // changeMembership runs a statement for each group. Where it changes no row, unchanged, if set, gives the error.
-func (s *Store) changeMembership(ctx context.Context, m Member, names []string, change, statement string, unchanged func(member, group string) error) ([]string, error) {
+func (s *Store) changeMembership(
+	ctx context.Context,
+	m Member,
+	names []string,
+	change, statement string,
+	unchanged func(member, group string) error,
+) ([]string, error) {
 	member, key, err := m.find(ctx, s.DB)
 	if err != nil {
 		return nil, err

@@ -89,14 +89,17 @@ func (s *Store) replaceProfile(ctx context.Context, tx *db.Tx, was, identity Ide
 	return s.Outbox.Send(ctx, tx, mail.Message{
 		To:      was.VerifiedEmail,
 		Subject: "The address of your account has changed",
-		Notice:  fmt.Sprintf("On the account %s, this address %s. Mail to reset the password no longer comes here.", identity.ID, change),
+		Notice: fmt.Sprintf("On the account %s, this address %s. Mail to reset the password no longer comes here.",
+			identity.ID, change),
 	})
 }
 
 func (s *Store) saveProfile(ctx context.Context, tx *db.Tx, identity Identity) error {
 	if _, err := tx.Exec(ctx, `
-		UPDATE identities SET name = $2, email = $3, verified_email = $4, pending_email = $5, provider = $6 WHERE key = $1`,
-		identity.Key, identity.Name, identity.Email, identity.VerifiedEmail, identity.PendingEmail, identity.Provider); err != nil {
+		UPDATE identities SET name = $2, email = $3, verified_email = $4, pending_email = $5, provider = $6
+		WHERE key = $1`,
+		identity.Key, identity.Name, identity.Email, identity.VerifiedEmail, identity.PendingEmail, identity.Provider,
+	); err != nil {
 		return err
 	}
 	return s.record(ctx, tx, event.IdentityUpdated, identity, "profile")

@@ -65,8 +65,11 @@ func (s *Store) Prepare(ctx context.Context, draft Draft) (identity Identity, er
 		return Identity{}, err
 	}
 	identity = Identity{
-		Key: db.NewKey(), ID: strings.TrimSpace(draft.ID), Name: draft.Name,
-		Email: strings.TrimSpace(draft.Email), CreatedAt: db.Time{Time: s.Now()},
+		Key:       db.NewKey(),
+		ID:        strings.TrimSpace(draft.ID),
+		Name:      draft.Name,
+		Email:     strings.TrimSpace(draft.Email),
+		CreatedAt: db.Time{Time: s.Now()},
 	}
 	if vouchesForAddresses(access.From(ctx)) {
 		identity.VerifiedEmail = identity.Email
@@ -109,7 +112,8 @@ func (s *Store) Insert(ctx context.Context, tx *db.Tx, identity Identity, groups
 		return err
 	}
 	for _, group := range groups {
-		if _, err := tx.Exec(ctx, `INSERT INTO memberships (identity_key, group_name) VALUES ($1, $2)`, identity.Key, group); err != nil {
+		if _, err := tx.Exec(ctx, `INSERT INTO memberships (identity_key, group_name) VALUES ($1, $2)`,
+			identity.Key, group); err != nil {
 			return err
 		}
 	}
@@ -200,7 +204,8 @@ func CheckProtected(ctx context.Context, q db.Querier, identity Identity) error 
 	groups, err := heldGroups(ctx, q, identity.Key)
 	if err == nil && IsAdmin(groups) {
 		return fault.New(fault.Forbidden,
-			"Changing or deleting a member of %s takes that person by cookie, another member, or %s.", Admins, access.ScopeAdmin)
+			"Changing or deleting a member of %s takes that person by cookie, another member, or %s.",
+			Admins, access.ScopeAdmin)
 	}
 	return err
 }
@@ -219,7 +224,8 @@ func (s *Store) Remove(ctx context.Context, tx *db.Tx, identity Identity) error 
 		if _, err := tx.Exec(ctx, `DELETE FROM identities WHERE key = $1`, identity.Key); err != nil {
 			return err
 		}
-		if _, err := tx.Exec(ctx, `INSERT INTO retired_ids (hash) VALUES ($1) ON CONFLICT DO NOTHING`, s.Vault.Hash(retiredLabel, Fold(identity.ID))); err != nil {
+		if _, err := tx.Exec(ctx, `INSERT INTO retired_ids (hash) VALUES ($1) ON CONFLICT DO NOTHING`,
+			s.Vault.Hash(retiredLabel, Fold(identity.ID))); err != nil {
 			return err
 		}
 		return s.record(ctx, tx, event.IdentityDeleted, identity, "")
@@ -228,6 +234,7 @@ func (s *Store) Remove(ctx context.Context, tx *db.Tx, identity Identity) error 
 
 // WasDeleted reports whether an identity with this id has ever been deleted.
 func (s *Store) WasDeleted(ctx context.Context, q db.Querier, id string) (retired bool, err error) {
-	err = q.Get(ctx, &retired, `SELECT EXISTS (SELECT 1 FROM retired_ids WHERE hash = $1)`, s.Vault.Hash(retiredLabel, Fold(id)))
+	err = q.Get(ctx, &retired, `SELECT EXISTS (SELECT 1 FROM retired_ids WHERE hash = $1)`,
+		s.Vault.Hash(retiredLabel, Fold(id)))
 	return retired, err
 }

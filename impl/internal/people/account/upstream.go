@@ -118,8 +118,11 @@ func mirrorGroups(ctx context.Context, tx *db.Tx, identityKey string, person Vou
 		} else if !fault.Is(err, fault.NotFound) {
 			return err
 		}
-		_, groupErr := tx.Exec(ctx, `INSERT INTO groups (name, folded_name) VALUES ($1, $1) ON CONFLICT DO NOTHING`, name)
-		_, err := tx.Exec(ctx, `INSERT INTO memberships (identity_key, group_name) VALUES ($1, $2) ON CONFLICT DO NOTHING`, identityKey, name)
+		_, groupErr := tx.Exec(ctx, `INSERT INTO groups (name, folded_name) VALUES ($1, $1) ON CONFLICT DO NOTHING`,
+			name)
+		_, err := tx.Exec(ctx,
+			`INSERT INTO memberships (identity_key, group_name) VALUES ($1, $2) ON CONFLICT DO NOTHING`,
+			identityKey, name)
 		if err := errors.Join(groupErr, err); err != nil {
 			return err
 		}

@@ -19,7 +19,12 @@ func Export(ctx context.Context, accounts *account.Store, out io.Writer, asJSON,
 			if listed.IsUpstream() {
 				return nil
 			}
-			r := record{ID: listed.ID, Name: listed.Name, Email: listed.Email, Groups: slices.DeleteFunc(groupList(listed.Groups), account.IsUpstreamName)}
+			r := record{
+				ID:     listed.ID,
+				Name:   listed.Name,
+				Email:  listed.Email,
+				Groups: slices.DeleteFunc(groupList(listed.Groups), account.IsUpstreamName),
+			}
 			if listed.VerifiedEmail != listed.Email {
 				r.VerifiedEmail = &listed.VerifiedEmail
 			}

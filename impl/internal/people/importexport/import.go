@@ -49,7 +49,13 @@ type Result struct {
 // opens a transaction. So memory stays small, and so does the time for which
 // a server on the same database cannot write.
 func Import(ctx context.Context, accounts *account.Store, file io.ReadSeeker, options Options) (Result, error) {
-	im := &importer{accounts: accounts, Options: options, firstLine: map[string]int{}, groupLine: map[string]int{}, skipped: map[int]bool{}}
+	im := &importer{
+		accounts:  accounts,
+		Options:   options,
+		firstLine: map[string]int{},
+		groupLine: map[string]int{},
+		skipped:   map[int]bool{},
+	}
 	source := newLines(file)
 	err := read(source, func(r row) error { return im.check(ctx, r) })
 	im.Windows1252 = source.legacy
@@ -103,7 +109,8 @@ func (r *row) tidy() (problems fault.Problems) {
 	var groups groupList
 	for _, name := range r.Groups {
 		name = strings.TrimSpace(name)
-		if name != "" && !slices.ContainsFunc(groups, func(other string) bool { return account.Fold(other) == account.Fold(name) }) {
+		same := func(other string) bool { return account.Fold(other) == account.Fold(name) }
+		if name != "" && !slices.ContainsFunc(groups, same) {
 			account.CheckName(&problems, "groups", name)
 			groups = append(groups, name)
 		}

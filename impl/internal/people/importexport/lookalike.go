@@ -11,7 +11,8 @@ import (
 
 var hashed = anyOf(
 	// crypt(3) and the PHC format, perhaps behind Django's name for it or the mark of a locked account
-	`[!*]*\w*\$?\$(2[abxy]?|[156789]|g?y|apr1|md5|sha1|wp|argon2\w*|(pbkdf2|s?crypt|bcrypt|firescrypt)[\w-]*)[$,].{16,}`,
+	`[!*]*\w*\$?\$(2[abxy]?|[156789]|g?y|apr1|md5|sha1|wp|argon2\w*|`+
+		`(pbkdf2|s?crypt|bcrypt|firescrypt)[\w-]*)[$,].{16,}`,
 	`\$[\w-]{1,20}\$(\S+\$)+[\w./+=-]{22,}`,
 	`\w*\$(argon2\w*|scrypt)\$.*`, // With no quotes around them, CSV cuts these at their first comma.
 	`\$[PHS]\$[\w./]{31,}`,        // phpass and Drupal
@@ -29,7 +30,8 @@ var hashed = anyOf(
 
 var masked = anyOf(
 	`[*•●·∙○■#?!._\-–—\s]*|[xX]+`,
-	`(?i)[\[<(*#_\s]*(redacted|hidden|masked|encrypted|hashed|filtered|removed|unchanged|not set|null|none|nil|n/a|\\N)[\]>)*_\s]*`,
+	`(?i)[\[<(*#_\s]*(redacted|hidden|masked|encrypted|hashed|filtered|removed|unchanged|`+
+		`not set|null|none|nil|n/a|\\N)[\]>)*_\s]*`,
 )
 
 func anyOf(patterns ...string) *regexp.Regexp {
@@ -43,7 +45,8 @@ func checkIsPlain(cell string) error {
 	case cell == "":
 		return nil
 	case hashed.MatchString(bare):
-		return errors.New("looks like a hash: bcrypt and Argon2 go in password_hash, and any other must be left out." + otherwise)
+		return errors.New("looks like a hash: bcrypt and Argon2 go in password_hash, " +
+			"and any other must be left out." + otherwise)
 	case masked.MatchString(bare):
 		return errors.New("looks like a mask: leave it empty, or give the hash in password_hash." + otherwise)
 	}

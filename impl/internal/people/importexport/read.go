@@ -97,7 +97,8 @@ func read(file *lines, visit func(row) error) error {
 		}
 		for _, separator := range ",;\t|" {
 			headings, _ := newCSV(bytes.NewReader(line), separator).Read()
-			if slices.ContainsFunc(headings, func(heading string) bool { return columnOf(strings.Trim(heading, ` "`)) == "id" }) {
+			namesID := func(heading string) bool { return columnOf(strings.Trim(heading, ` "`)) == "id" }
+			if slices.ContainsFunc(headings, namesID) {
 				return readCSV(file, separator, headings, visit)
 			}
 		}
@@ -117,7 +118,8 @@ func readCSV(file *lines, separator rune, headings []string, visit func(row) err
 		heading = strings.Trim(heading, ` "`)
 		switch names[i] = columnOf(heading); {
 		case names[i] == "" && heading != "":
-			return fmt.Errorf("line %d: the column %.40q is not one of %s", headerLine, heading, strings.Join(columns, ", "))
+			return fmt.Errorf("line %d: the column %.40q is not one of %s",
+				headerLine, heading, strings.Join(columns, ", "))
 		case names[i] != "" && slices.Contains(names[:i], names[i]):
 			return fmt.Errorf("line %d: the column %s is there twice", headerLine, names[i])
 		}
@@ -154,7 +156,8 @@ func csvRow(line int, names, cells []string) row {
 		switch name {
 		case "":
 			if strings.TrimSpace(cell) != "" {
-				r.problems.Add(fmt.Sprintf("cell %d", i+1), "has no heading; put quotes around a value that holds the separator")
+				r.problems.Add(fmt.Sprintf("cell %d", i+1),
+					"has no heading; put quotes around a value that holds the separator")
 			}
 		case "password": // It is never exported, so an apostrophe in it is its own.
 			r.Password = cell

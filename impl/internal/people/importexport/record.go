@@ -81,7 +81,8 @@ func (g groupList) cell() string {
 
 // interpreted matches what a spreadsheet would take for a formula, a number, a
 // date or a truth value, also behind the apostrophes that would prevent that.
-var interpreted = regexp.MustCompile(`(?i)^'*(\s*[=+@-]|[\t\r]|\s*[$(.]?\d[\d\s.,:/%e)-]*$|(true|false)$|(\d+[ -])?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ -]?\d+$)`)
+var interpreted = regexp.MustCompile(`(?i)^'*(\s*[=+@-]|[\t\r]|\s*[$(.]?\d[\d\s.,:/%e)-]*$|(true|false)$|` +
+	`(\d+[ -])?(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*[ -]?\d+$)`)
 
 // protect keeps a cell text in a spreadsheet, and unprotect undoes exactly that.
 func protect(cell string) string {

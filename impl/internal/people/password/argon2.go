@@ -27,7 +27,13 @@ type argon2Hash struct {
 
 // newArgon2 uses OWASP's memory size, and enough passes to take about as long as bcrypt.
 func newArgon2(plain string) argon2Hash {
-	h := argon2Hash{variant: "argon2id", memoryKiB: 19 << 10, passes: 4, threads: 1, salt: make([]byte, 16)}
+	h := argon2Hash{
+		variant:   "argon2id",
+		memoryKiB: 19 << 10,
+		passes:    4,
+		threads:   1,
+		salt:      make([]byte, 16),
+	}
 	_, _ = rand.Read(h.salt)
 	h.sum = h.derive(plain, 32)
 	return h
@@ -45,7 +51,8 @@ func parseArgon2(text string) (h argon2Hash, err error) {
 	sum, badSum := base64.RawStdEncoding.DecodeString(strings.TrimRight(parts[5], "="))
 	h.salt, h.sum = salt, sum
 	switch {
-	case errors.Join(badCosts, badSalt, badSum) != nil || h.passes == 0 || h.threads == 0 || len(salt) < 8 || len(sum) < 12 || len(sum) > 128:
+	case errors.Join(badCosts, badSalt, badSum) != nil || h.passes == 0 || h.threads == 0 ||
+		len(salt) < 8 || len(sum) < 12 || len(sum) > 128:
 		return h, malformed
 	case h.memoryKiB > argon2MaxKiB || h.passes > argon2MaxPasses:
 		return h, fmt.Errorf("has Argon2 costs over the limits of m=%d and t=%d", argon2MaxKiB, argon2MaxPasses)
@@ -55,7 +62,8 @@ func parseArgon2(text string) (h argon2Hash, err error) {
 
 func (h argon2Hash) String() string {
 	encode := base64.RawStdEncoding.EncodeToString
-	return fmt.Sprintf("$%s$v=19$m=%d,t=%d,p=%d$%s$%s", h.variant, h.memoryKiB, h.passes, h.threads, encode(h.salt), encode(h.sum))
+	return fmt.Sprintf("$%s$v=19$m=%d,t=%d,p=%d$%s$%s",
+		h.variant, h.memoryKiB, h.passes, h.threads, encode(h.salt), encode(h.sum))
 }
 
 func (h argon2Hash) matches(plain string) bool {

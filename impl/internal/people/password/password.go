@@ -33,7 +33,8 @@ const (
 // Hasher does the slow work. One hash runs on each core and the rest wait, so
 // a flood of sign-ins cannot crowd out other requests or fill the memory.
 type Hasher struct {
-	// OnCompare, if set, hears of each hash that a password is compared with. It lets a test see the work without timing it.
+	// OnCompare, if set, hears of each hash that a password is compared with.
+	// It lets a test see the work without timing it.
 	OnCompare func(hash string)
 
 	cost  int
@@ -133,7 +134,11 @@ func (h *Hasher) acquire(ctx context.Context) error {
 	case <-ctx.Done():
 	case <-time.After(maxWait):
 	}
-	return &fault.Error{Kind: fault.Unavailable, Message: "Too many passwords are waiting to be checked. Try again shortly.", RetryAfter: maxWait}
+	return &fault.Error{
+		Kind:       fault.Unavailable,
+		Message:    "Too many passwords are waiting to be checked. Try again shortly.",
+		RetryAfter: maxWait,
+	}
 }
 
 func (h *Hasher) release() {

@@ -83,7 +83,8 @@ func IsMachineScope(scope string) bool {
 
 // IsAPIScope reports whether a scope opens one of Postern's own APIs.
 func IsAPIScope(scope string) bool {
-	return IsMachineScope(scope) || strings.HasSuffix(scope, ":identity") || scope == "idp.authenticate" || scope == "session"
+	return IsMachineScope(scope) || strings.HasSuffix(scope, ":identity") ||
+		scope == "idp.authenticate" || scope == "session"
 }
 
 type callerKey struct{}

@@ -34,7 +34,8 @@ type Rights []Right
 // namespaces, only a right in All namespaces will do.
 func (r Rights) Allow(action Action, namespace string) bool {
 	if action == All {
-		return r.Allow(Read, namespace) && r.Allow(Create, namespace) && r.Allow(Edit, namespace) && r.Allow(Delete, namespace)
+		return r.Allow(Read, namespace) && r.Allow(Create, namespace) &&
+			r.Allow(Edit, namespace) && r.Allow(Delete, namespace)
 	}
 	return slices.ContainsFunc(r, func(right Right) bool {
 		return (right.Namespace == All || right.Namespace == namespace) &&

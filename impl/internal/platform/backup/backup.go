@@ -56,11 +56,13 @@ func Write(ctx context.Context, s *settings.Settings, path string) (contents Con
 	contents.Env, envErr = add(archive, envName, s.Source.File)
 	if s.SecretKey == "" {
 		if contents.Key, keyErr = add(archive, keyName, s.SecretKeyFile()); keyErr == nil && !contents.Key {
-			keyErr = fmt.Errorf("the database is of no use without its key: set POSTERN_SECRET_KEY, or put %s back", s.SecretKeyFile())
+			keyErr = fmt.Errorf("the database is of no use without its key: set POSTERN_SECRET_KEY, or put %s back",
+				s.SecretKeyFile())
 		}
 	}
 	_, err = add(archive, databaseName, snapshot)
-	if err := errors.Join(envErr, keyErr, err, archive.Close(), compressed.Close(), file.Sync(), file.Close(), ctx.Err()); err != nil {
+	err = errors.Join(envErr, keyErr, err, archive.Close(), compressed.Close(), file.Sync(), file.Close(), ctx.Err())
+	if err != nil {
 		return Contents{}, err
 	}
 	return contents, os.Rename(file.Name(), path)
@@ -79,7 +81,8 @@ func add(archive *tar.Writer, name, path string) (added bool, err error) {
 	if err != nil {
 		return false, err
 	}
-	if err := archive.WriteHeader(&tar.Header{Name: name, Mode: 0o600, Size: info.Size(), ModTime: info.ModTime()}); err != nil {
+	header := &tar.Header{Name: name, Mode: 0o600, Size: info.Size(), ModTime: info.ModTime()}
+	if err := archive.WriteHeader(header); err != nil {
 		return false, err
 	}
 	_, err = io.Copy(archive, file)

@@ -119,7 +119,9 @@ func (a *archive) places(environment settings.Values, envFile string) (to Restor
 		return Restored{}, fmt.Errorf("%s, %w", envFile, err)
 	}
 	// Other settings may name files that are not back yet.
-	s, err := settings.Parse(settings.Values{dataDirSetting: cmp.Or(environment[dataDirSetting], parsed.Values()[dataDirSetting])})
+	s, err := settings.Parse(settings.Values{
+		dataDirSetting: cmp.Or(environment[dataDirSetting], parsed.Values()[dataDirSetting]),
+	})
 	if err != nil {
 		return Restored{}, err
 	}

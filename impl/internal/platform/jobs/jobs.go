@@ -61,7 +61,11 @@ func New(d *db.DB, now func() time.Time, log *slog.Logger) (*Queue, error) {
 
 // skipScheduler makes later jobs punctual. River's scheduler would look at them
 // only every five seconds, but its fetch heeds the time of an available job too.
-func skipScheduler(ctx context.Context, jobs []*rivertype.JobInsertParams, insert func(context.Context) ([]*rivertype.JobInsertResult, error)) ([]*rivertype.JobInsertResult, error) {
+func skipScheduler(
+	ctx context.Context,
+	jobs []*rivertype.JobInsertParams,
+	insert func(context.Context) ([]*rivertype.JobInsertResult, error),
+) ([]*rivertype.JobInsertResult, error) {
 	for _, job := range jobs {
 		job.State = rivertype.JobStateAvailable
 	}

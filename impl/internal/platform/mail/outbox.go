@@ -80,7 +80,8 @@ func (o *Outbox) Send(ctx context.Context, tx *db.Tx, message Message) error {
 	if err != nil {
 		return err
 	}
-	return o.Jobs.Add(ctx, tx, sendMail{ID: rand.Text(), Date: o.Now(), Sealed: o.Vault.Seal(messageLabel, plain)}, time.Time{})
+	job := sendMail{ID: rand.Text(), Date: o.Now(), Sealed: o.Vault.Seal(messageLabel, plain)}
+	return o.Jobs.Add(ctx, tx, job, time.Time{})
 }
 
 func (o *Outbox) work(ctx context.Context, job *river.Job[sendMail]) error {

@@ -37,7 +37,14 @@ func NewServer(address *url.URL, ownHost, caFile string) (*Server, error) {
 			return nil, fmt.Errorf("POSTERN_SMTP_CA_FILE: %s is not a readable PEM certificate", caFile)
 		}
 	}
-	s := &Server{host: host, options: []gomail.Option{gomail.WithTLSConfig(secure), gomail.WithHELO(greeting(ownHost)), gomail.WithTimeout(smtpTimeout)}}
+	s := &Server{
+		host: host,
+		options: []gomail.Option{
+			gomail.WithTLSConfig(secure),
+			gomail.WithHELO(greeting(ownHost)),
+			gomail.WithTimeout(smtpTimeout),
+		},
+	}
 
 	port := 587
 	switch {
@@ -53,14 +60,19 @@ func NewServer(address *url.URL, ownHost, caFile string) (*Server, error) {
 	}
 	s.options = append(s.options, gomail.WithPort(port))
 	if password, _ := address.User.Password(); address.User != nil {
-		s.options = append(s.options, gomail.WithSMTPAuth(gomail.SMTPAuthAutoDiscover), gomail.WithUsername(address.User.Username()), gomail.WithPassword(password))
+		s.options = append(s.options,
+			gomail.WithSMTPAuth(gomail.SMTPAuthAutoDiscover),
+			gomail.WithUsername(address.User.Username()),
+			gomail.WithPassword(password),
+		)
 	}
 	return s, nil
 }
 
 // greeting is a name that servers accept in EHLO: many refuse a bare word such as localhost.
 func greeting(ownHost string) string {
-	if _, err := netip.ParseAddr(ownHost); err == nil || weburl.IsLoopbackHost(ownHost) || !strings.Contains(ownHost, ".") {
+	if _, err := netip.ParseAddr(ownHost); err == nil || weburl.IsLoopbackHost(ownHost) ||
+		!strings.Contains(ownHost, ".") {
 		return "postern.localdomain"
 	}
 	return ownHost

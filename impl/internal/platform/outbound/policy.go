@@ -64,7 +64,8 @@ func (p Policy) CheckURL(address string) error {
 	switch {
 	case address == "":
 		return errors.New("is required")
-	case err != nil || parsed.Hostname() == "" || strings.Contains(address, " ") || parsed.Scheme != "http" && parsed.Scheme != "https":
+	case err != nil || parsed.Hostname() == "" || strings.Contains(address, " ") ||
+		parsed.Scheme != "http" && parsed.Scheme != "https":
 		return errors.New("must be an http or https URL")
 	case parsed.User != nil:
 		return errors.New("must not hold a user name or password")

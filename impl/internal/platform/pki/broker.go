@@ -23,7 +23,8 @@ func (a *Authority) IssueClient(name string, lifetime time.Duration) (tls.Certif
 // SAML returns the pair that Postern signs and decrypts SAML messages with. It
 // is RSA, the only kind that providers encrypt to.
 func (a *Authority) SAML(ctx context.Context) (tls.Certificate, error) {
-	return a.keep(ctx, "saml", longLifetime, func() (crypto.Signer, error) { return rsa.GenerateKey(rand.Reader, 2048) }, &x509.Certificate{
+	generate := func() (crypto.Signer, error) { return rsa.GenerateKey(rand.Reader, 2048) }
+	return a.keep(ctx, "saml", longLifetime, generate, &x509.Certificate{
 		Subject:  pkix.Name{CommonName: "Postern SAML"},
 		KeyUsage: x509.KeyUsageDigitalSignature | x509.KeyUsageKeyEncipherment,
 	})

@@ -109,12 +109,20 @@ func clientTemplate(name string) *x509.Certificate {
 	}
 }
 
-func (a *Authority) keep(ctx context.Context, name string, lifetime time.Duration, generate func() (crypto.Signer, error), template *x509.Certificate) (tls.Certificate, error) {
+func (a *Authority) keep(
+	ctx context.Context,
+	name string,
+	lifetime time.Duration,
+	generate func() (crypto.Signer, error),
+	template *x509.Certificate,
+) (tls.Certificate, error) {
 	usable := func(both []byte) bool {
 		pair, err := tls.X509KeyPair(both, both)
 		return err == nil && a.now().Add(renewBefore).Before(pair.Leaf.NotAfter)
 	}
-	both, err := a.vault.Keep(ctx, "tls/"+name, usable, func() ([]byte, error) { return a.issue(template, lifetime, generate) })
+	both, err := a.vault.Keep(ctx, "tls/"+name, usable, func() ([]byte, error) {
+		return a.issue(template, lifetime, generate)
+	})
 	if err != nil {
 		return tls.Certificate{}, err
 	}
@@ -122,7 +130,9 @@ func (a *Authority) keep(ctx context.Context, name string, lifetime time.Duratio
 }
 
 // issue returns a new certificate and its key as PEM.
-func (a *Authority) issue(template *x509.Certificate, lifetime time.Duration, generate func() (crypto.Signer, error)) ([]byte, error) {
+func (a *Authority) issue(
+	template *x509.Certificate, lifetime time.Duration, generate func() (crypto.Signer, error),
+) ([]byte, error) {
 	key, err := generate()
 	if err != nil {
 		return nil, err

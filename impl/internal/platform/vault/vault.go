@@ -87,11 +87,20 @@ func (v *Vault) Unseal(label Label, sealed []byte) ([]byte, error) {
 
 // Keep returns the secret that is stored under name. If there is none, or
 // usable rejects it, Keep stores one from generate. All replicas get the same.
-func (v *Vault) Keep(ctx context.Context, name string, usable func([]byte) bool, generate func() ([]byte, error)) ([]byte, error) {
+func (v *Vault) Keep(
+	ctx context.Context, name string, usable func([]byte) bool, generate func() ([]byte, error),
+) ([]byte, error) {
 	return keep(ctx, v.db, v.data, name, usable, generate)
 }
 
-func keep(ctx context.Context, d *db.DB, aead cipher.AEAD, name string, usable func([]byte) bool, generate func() ([]byte, error)) (plain []byte, err error) {
+func keep(
+	ctx context.Context,
+	d *db.DB,
+	aead cipher.AEAD,
+	name string,
+	usable func([]byte) bool,
+	generate func() ([]byte, error),
+) (plain []byte, err error) {
 	err = d.Tx(ctx, func(tx *db.Tx) error {
 		if err := tx.Lock(ctx, "vault"); err != nil {
 			return err
@@ -121,7 +130,8 @@ func load(ctx context.Context, q db.Querier, aead cipher.AEAD, name string) ([]b
 }
 
 func store(ctx context.Context, tx *db.Tx, aead cipher.AEAD, name string, plain []byte) error {
-	_, err := tx.Exec(ctx, `INSERT INTO vault (name, sealed) VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET sealed = $2`,
+	_, err := tx.Exec(ctx,
+		`INSERT INTO vault (name, sealed) VALUES ($1, $2) ON CONFLICT (name) DO UPDATE SET sealed = $2`,
 		name, aead.Seal(nil, nil, plain, []byte(name))) //nolint:gosec // The cipher makes its own random nonce.
 	return err
 }

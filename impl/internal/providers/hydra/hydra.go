@@ -35,8 +35,11 @@ type Admin struct {
 // New returns the API at an address, with or without its /admin.
 func New(address string, remember time.Duration) *Admin {
 	return &Admin{
-		url:      strings.TrimSuffix(strings.TrimRight(address, "/"), "/admin") + "/admin",
-		http:     &http.Client{Timeout: timeout, CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }},
+		url: strings.TrimSuffix(strings.TrimRight(address, "/"), "/admin") + "/admin",
+		http: &http.Client{
+			Timeout:       timeout,
+			CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+		},
 		remember: remember,
 	}
 }
@@ -159,7 +162,8 @@ func (a *Admin) call(ctx context.Context, method, path string, body, result any)
 	switch status := reply.StatusCode; {
 	case err != nil:
 	case status == http.StatusUnauthorized || status == http.StatusNotFound || status == http.StatusConflict:
-		return fault.New(fault.Invalid, "The challenge is unknown, used or expired. Go back to the application and start again.")
+		return fault.New(fault.Invalid,
+			"The challenge is unknown, used or expired. Go back to the application and start again.")
 	case status >= 300 && status != http.StatusGone:
 		err = fmt.Errorf("status %d", status)
 	case result != nil:

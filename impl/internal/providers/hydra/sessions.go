@@ -15,7 +15,13 @@ import (
 const flowLifetime = 2 * time.Hour
 
 // NoteSession records that a held identity has signed in to a login's session.
-func (a *Admin) NoteSession(ctx context.Context, tx *db.Tx, identity account.Identity, login Request, now time.Time) error {
+func (a *Admin) NoteSession(
+	ctx context.Context,
+	tx *db.Tx,
+	identity account.Identity,
+	login Request,
+	now time.Time,
+) error {
 	_, err := tx.Exec(ctx, `
 		INSERT INTO hydra_sessions (identity_key, id, expires_at) VALUES ($1, $2, $3)
 		ON CONFLICT (identity_key, id) DO UPDATE SET expires_at = $3`,

@@ -43,7 +43,9 @@ func (t introspection) since() time.Time {
 
 // scopes has none of Postern's own onegini_api_ scopes, whatever Hydra says.
 func (t introspection) scopes() []string {
-	return slices.DeleteFunc(strings.Fields(t.Scope), func(s string) bool { return strings.HasPrefix(s, "onegini_api_") })
+	return slices.DeleteFunc(strings.Fields(t.Scope), func(s string) bool {
+		return strings.HasPrefix(s, "onegini_api_")
+	})
 }
 
 func errInvalidToken() error {

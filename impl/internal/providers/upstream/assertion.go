@@ -68,9 +68,11 @@ func readAssertion(sp *saml.ServiceProvider, set settings.SAML, encoded, request
 	case err != nil:
 		return nil, samlReason(err)
 	case set.WantResponseSigned && !signed.response:
-		return nil, errors.New("the response is not signed: have the provider sign it, or set SAML_WANT_RESPONSE_SIGNED=false")
+		return nil, errors.New("the response is not signed: " +
+			"have the provider sign it, or set SAML_WANT_RESPONSE_SIGNED=false")
 	case set.WantAssertionSigned && !signed.assertions[assertion.ID]:
-		return nil, errors.New("the assertion is not signed: have the provider sign it, or set SAML_WANT_ASSERTION_SIGNED=false")
+		return nil, errors.New("the assertion is not signed: " +
+			"have the provider sign it, or set SAML_WANT_ASSERTION_SIGNED=false")
 	}
 	return assertion, nil
 }
@@ -117,10 +119,14 @@ func (a attributes) first(names ...string) string { return cmp.Or(a.values(names
 func samlPerson(assertion *saml.Assertion, session providerSession, nameIDField string) Person {
 	all := attributesOf(assertion)
 	person := Person{
-		Issuer: samlIssuer(assertion.Issuer.Value), Profile: Claims{},
-		Name:   all.first("name", "displayName", "urn:oid:2.16.840.1.113730.3.1.241", "urn:oid:2.5.4.3", "http://schemas.microsoft.com/identity/claims/displayname"),
-		Email:  all.first("email", "mail", "urn:oid:0.9.2342.19200300.100.1.3", "http://schemas.xmlsoap.org/ws/2005/05/identity/claims/emailaddress"),
-		Groups: all.values("groups", "memberOf", "urn:oid:1.3.6.1.4.1.5923.1.5.1.1", "http://schemas.microsoft.com/ws/2008/06/identity/claims/groups"),
+		Issuer:  samlIssuer(assertion.Issuer.Value),
+		Profile: Claims{},
+		Name: all.first("name", "displayName", "urn:oid:2.16.840.1.113730.3.1.241",
+			"urn:oid:2.5.4.3", "http://schemas.microsoft.com/identity/claims/displayname"),
+		Email: all.first("email", "mail", "urn:oid:0.9.2342.19200300.100.1.3",
+			"http://schemas.xmlsoap.org/ws/2005/05/identity/claims/emailaddress"),
+		Groups: all.values("groups", "memberOf", "urn:oid:1.3.6.1.4.1.5923.1.5.1.1",
+			"http://schemas.microsoft.com/ws/2008/06/identity/claims/groups"),
 	}
 	name, format := session.NameID.Value, cmp.Or(session.NameID.Format, string(saml.UnspecifiedNameIDFormat))
 	person.Subject = name
@@ -147,7 +153,8 @@ func samlPerson(assertion *saml.Assertion, session providerSession, nameIDField 
 
 // samlIssuer makes a URI of an entity id, which may be any text. No local name is one.
 func samlIssuer(entityID string) string {
-	if scheme, _, isURI := strings.Cut(entityID, ":"); isURI && (scheme == "https" || scheme == "http" || scheme == "urn") {
+	scheme, _, isURI := strings.Cut(entityID, ":")
+	if isURI && (scheme == "https" || scheme == "http" || scheme == "urn") {
 		return entityID
 	}
 	return "urn:postern:saml:" + url.PathEscape(entityID)

@@ -60,7 +60,8 @@ func (s stated) checkAge(began, now time.Time, maxSeconds int) error {
 	case s.authenticated.After(now.Add(clockSkew)):
 		return fmt.Errorf("the provider's %s is in the future", s.field)
 	case (age - rounding).Seconds() > float64(maxSeconds):
-		return fmt.Errorf("the provider did not ask for credentials again: its %s is %s old, and %d seconds were allowed",
+		return fmt.Errorf("the provider did not ask for credentials again: "+
+			"its %s is %s old, and %d seconds were allowed",
 			s.field, age.Round(time.Second), maxSeconds)
 	}
 	return nil

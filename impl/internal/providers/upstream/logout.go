@@ -36,14 +36,16 @@ func (s *Service) remember(ctx context.Context, protocol Protocol, session provi
 	_, err = s.DB.Exec(ctx, `
 		INSERT INTO upstream_sessions (browser_hash, protocol, sealed, expires_at) VALUES ($1, $2, $3, $4)
 		ON CONFLICT (browser_hash, protocol) DO UPDATE SET sealed = $3, expires_at = $4`,
-		s.browserHash(ctx), protocol, s.Vault.Seal(sessionLabel, plain), s.Now().Add(s.Settings.Current().SessionLifetime))
+		s.browserHash(ctx), protocol, s.Vault.Seal(sessionLabel, plain),
+		s.Now().Add(s.Settings.Current().SessionLifetime))
 	return err
 }
 
 // forget returns the visitor's session with a provider, or nil if none is known.
 func (s *Service) forget(ctx context.Context, protocol Protocol) (session *providerSession, err error) {
 	err = s.take(ctx, &session, sessionLabel,
-		`DELETE FROM upstream_sessions WHERE browser_hash = $1 AND protocol = $2 AND expires_at > $3 RETURNING sealed`, s.browserHash(ctx), protocol, s.Now())
+		`DELETE FROM upstream_sessions WHERE browser_hash = $1 AND protocol = $2 AND expires_at > $3 RETURNING sealed`,
+		s.browserHash(ctx), protocol, s.Now())
 	if errors.Is(err, db.ErrNoRows) {
 		return nil, nil
 	}
@@ -107,7 +109,8 @@ func (s *Service) endSessionURL(ctx context.Context, idToken, returnTo string) (
 	if err != nil || d.LogoutURL == "" {
 		return "", err
 	}
-	return weburl.WithQuery(d.LogoutURL, "client_id", p.OIDC.ClientID, "id_token_hint", idToken, "post_logout_redirect_uri", returnTo), nil
+	return weburl.WithQuery(d.LogoutURL, "client_id", p.OIDC.ClientID, "id_token_hint", idToken,
+		"post_logout_redirect_uri", returnTo), nil
 }
 
 // SAMLLogout is a logout message that a provider has sent.
@@ -126,7 +129,8 @@ func (s *Service) ReceiveSAMLLogout(ctx context.Context, r *http.Request) (SAMLL
 	if err != nil {
 		return SAMLLogout{}, err
 	}
-	invalid := fault.New(fault.Invalid, "The identity provider's logout message could not be accepted. You may still be signed in there.")
+	invalid := fault.New(fault.Invalid,
+		"The identity provider's logout message could not be accepted. You may still be signed in there.")
 	if !r.Form.Has("SAMLRequest") {
 		asked, err := s.spend(ctx, logoutStateLabel, r.Form.Get("RelayState"))
 		if err == nil {

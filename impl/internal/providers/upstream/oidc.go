@@ -36,7 +36,8 @@ func (s *Service) discover(ctx context.Context, p *providers) (*discovery, error
 			switch {
 			case strings.Contains(other.Discovered, "{tenantid}"):
 				return nil, fault.New(fault.Unavailable,
-					"OIDC_ISSUER_URI is an address for many tenants. Use the tenant's own address: %s", other.Discovered).Because(err)
+					"OIDC_ISSUER_URI is an address for many tenants. Use the tenant's own address: %s",
+					other.Discovered).Because(err)
 			case strings.TrimSuffix(other.Discovered, "/") == strings.TrimSuffix(issuer, "/"):
 				provider, err = oidc.NewProvider(ctx, other.Discovered)
 			}
@@ -58,8 +59,11 @@ func (s *Service) oauthClient(p *providers, d *discovery, a attempt) *oauth2.Con
 		endpoint.AuthStyle = oauth2.AuthStyleInParams
 	}
 	return &oauth2.Config{
-		ClientID: p.OIDC.ClientID, ClientSecret: p.OIDC.ClientSecret, Endpoint: endpoint, Scopes: p.OIDC.Scopes,
-		RedirectURL: s.Base.URL(cmp.Or(a.RedirectURI, OIDCCallbackPath)),
+		ClientID:     p.OIDC.ClientID,
+		ClientSecret: p.OIDC.ClientSecret,
+		Endpoint:     endpoint,
+		Scopes:       p.OIDC.Scopes,
+		RedirectURL:  s.Base.URL(cmp.Or(a.RedirectURI, OIDCCallbackPath)),
 	}
 }
 
@@ -102,7 +106,8 @@ func (s *Service) FinishOIDC(ctx context.Context, query url.Values) (Result, err
 
 func (s *Service) redeem(ctx context.Context, a attempt, query url.Values) (Result, error) {
 	if code := query.Get("error"); code != "" {
-		return Result{}, fault.New(fault.Forbidden, "The identity provider did not sign you in: %.100s. %.300s", code, query.Get("error_description"))
+		return Result{}, fault.New(fault.Forbidden, "The identity provider did not sign you in: %.100s. %.300s",
+			code, query.Get("error_description"))
 	}
 	p := s.current()
 	d, err := s.discover(ctx, p)
@@ -143,7 +148,13 @@ func (s *Service) redeem(ctx context.Context, a attempt, query url.Values) (Resu
 	return result, s.remember(ctx, OIDC, providerSession{IDToken: idToken})
 }
 
-func (s *Service) verifyIDToken(ctx context.Context, p *providers, d *discovery, a attempt, text string) (claims Claims, err error) {
+func (s *Service) verifyIDToken(
+	ctx context.Context,
+	p *providers,
+	d *discovery,
+	a attempt,
+	text string,
+) (claims Claims, err error) {
 	config := &oidc.Config{ClientID: p.OIDC.ClientID, Now: s.Now}
 	if p.OIDC.Algorithm != "" {
 		config.SupportedSigningAlgs = []string{p.OIDC.Algorithm}

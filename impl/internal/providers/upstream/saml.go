@@ -71,10 +71,15 @@ func withOverrides(published *saml.EntityDescriptor, set settings.SAML) *saml.En
 		role.KeyDescriptors = make([]saml.KeyDescriptor, len(set.ProviderCertificates))
 		for i, certificate := range set.ProviderCertificates {
 			role.KeyDescriptors[i].Use = "signing"
-			role.KeyDescriptors[i].KeyInfo.X509Data.X509Certificates = []saml.X509Certificate{{Data: base64.StdEncoding.EncodeToString(certificate.Raw)}}
+			role.KeyDescriptors[i].KeyInfo.X509Data.X509Certificates = []saml.X509Certificate{{
+				Data: base64.StdEncoding.EncodeToString(certificate.Raw),
+			}}
 		}
 	}
-	return &saml.EntityDescriptor{EntityID: cmp.Or(set.ProviderID, published.EntityID), IDPSSODescriptors: []saml.IDPSSODescriptor{role}}
+	return &saml.EntityDescriptor{
+		EntityID:          cmp.Or(set.ProviderID, published.EntityID),
+		IDPSSODescriptors: []saml.IDPSSODescriptor{role},
+	}
 }
 
 // ownSide is Postern as a service provider, for one request. It knows no provider yet.
@@ -95,8 +100,13 @@ func (s *Service) ownSide(ctx context.Context, p *providers) (*saml.ServiceProvi
 	}
 	key, _ := pair.PrivateKey.(crypto.Signer)
 	return &saml.ServiceProvider{
-		EntityID: p.SAML.EntityID, Key: key, Certificate: pair.Leaf, SignatureMethod: signatureMethod(key, p.SAML.Digest),
-		MetadataURL: own(SAMLMetadataPath), AcsURL: own(SAMLSignInPath), SloURL: own(SAMLLogoutPath),
+		EntityID:                         p.SAML.EntityID,
+		Key:                              key,
+		Certificate:                      pair.Leaf,
+		SignatureMethod:                  signatureMethod(key, p.SAML.Digest),
+		MetadataURL:                      own(SAMLMetadataPath),
+		AcsURL:                           own(SAMLSignInPath),
+		SloURL:                           own(SAMLLogoutPath),
 		AssertionConsumerServiceBindings: []string{saml.HTTPPostBinding},
 		LogoutBindings:                   []string{saml.HTTPRedirectBinding, saml.HTTPPostBinding},
 		AuthnNameIDFormat:                saml.NameIDFormat(p.SAML.NameIDFormat),
@@ -108,7 +118,9 @@ func (s *Service) ownSide(ctx context.Context, p *providers) (*saml.ServiceProvi
 		IgnoreCertificateExpiry:     true,
 		RejectSHA1Signatures:        true,
 		RequireSignedResponseForCBC: true,
-		ValidateAudienceRestriction: func(assertion *saml.Assertion) error { return checkAudience(assertion, p.SAML.Audience) },
+		ValidateAudienceRestriction: func(assertion *saml.Assertion) error {
+			return checkAudience(assertion, p.SAML.Audience)
+		},
 	}, nil
 }
 
@@ -127,7 +139,10 @@ func (s *Service) serviceProvider(ctx context.Context, p *providers) (*saml.Serv
 
 func signatureMethod(key crypto.Signer, digest string) string {
 	if _, ok := key.(*ecdsa.PrivateKey); ok {
-		return map[string]string{"sha256": dsig.ECDSASHA256SignatureMethod, "sha512": dsig.ECDSASHA512SignatureMethod}[digest]
+		return map[string]string{
+			"sha256": dsig.ECDSASHA256SignatureMethod,
+			"sha512": dsig.ECDSASHA512SignatureMethod,
+		}[digest]
 	}
 	return map[string]string{"sha256": dsig.RSASHA256SignatureMethod, "sha512": dsig.RSASHA512SignatureMethod}[digest]
 }
@@ -136,7 +151,8 @@ func signatureMethod(key crypto.Signer, digest string) string {
 func checkAudience(assertion *saml.Assertion, audience string) error {
 	restrictions := assertion.Conditions.AudienceRestrictions
 	if len(restrictions) == 0 || slices.ContainsFunc(restrictions, func(restriction saml.AudienceRestriction) bool {
-		return !slices.ContainsFunc(restriction.AllAudiences(), func(named saml.Audience) bool { return named.Value == audience })
+		ours := func(named saml.Audience) bool { return named.Value == audience }
+		return !slices.ContainsFunc(restriction.AllAudiences(), ours)
 	}) {
 		return fmt.Errorf("the assertion is not for %q: check SAML_SP_ENTITY_ID and SAML_SP_AUDIENCE", audience)
 	}
@@ -167,11 +183,15 @@ func (s *Service) samlRequest(ctx context.Context, a *attempt, relayState string
 		sp.ForceAuthn = new(true)
 	}
 	if len(p.SAML.Contexts) > 0 {
-		sp.RequestedAuthnContext = &saml.RequestedAuthnContext{Comparison: "exact", AuthnContextClassRefs: p.SAML.Contexts}
+		sp.RequestedAuthnContext = &saml.RequestedAuthnContext{
+			Comparison:            "exact",
+			AuthnContextClassRefs: p.SAML.Contexts,
+		}
 	}
 	destination := sp.GetSSOBindingLocation(saml.HTTPRedirectBinding)
 	if destination == "" {
-		return "", unreachable(errors.New("the SAML metadata has no sign-in address for HTTP-Redirect: set SAML_IDP_SSO_URL"))
+		return "", unreachable(errors.New("the SAML metadata has no sign-in address for HTTP-Redirect: " +
+			"set SAML_IDP_SSO_URL"))
 	}
 	request, err := sp.MakeAuthenticationRequest(destination, saml.HTTPRedirectBinding, saml.HTTPPostBinding)
 	if err != nil {

@@ -25,7 +25,9 @@ func (s *signatures) VerifySignature(context *dsig.ValidationContext, element *e
 }
 
 // VerifySignedElement tries the provider's keys one by one, since a signature need not name its own.
-func (s *signatures) VerifySignedElement(context *dsig.ValidationContext, element *etree.Element) (*etree.Element, error) {
+func (s *signatures) VerifySignedElement(
+	context *dsig.ValidationContext, element *etree.Element,
+) (*etree.Element, error) {
 	certificates, err := context.CertificateStore.Certificates()
 	failures := []error{err, errors.New("no key of the provider's verifies the signature on the " + element.Tag)}
 	for _, certificate := range certificates {
@@ -54,7 +56,8 @@ func (s *signatures) note(verified *etree.Element) {
 // allowNoNameID gives an empty NameID to a subject that has none. The standard
 // allows such a subject, and the library does not.
 func allowNoNameID(verified *etree.Element) {
-	for _, subject := range append(verified.FindElements("./Subject"), verified.FindElements("./Assertion/Subject")...) {
+	subjects := append(verified.FindElements("./Subject"), verified.FindElements("./Assertion/Subject")...)
+	for _, subject := range subjects {
 		if subject.SelectElement("NameID") == nil && subject.SelectElement("EncryptedID") == nil {
 			subject.CreateElement("NameID").Space = subject.Space
 		}

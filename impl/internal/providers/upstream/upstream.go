@@ -121,9 +121,14 @@ func newClient(authorities []*x509.Certificate) *http.Client {
 			config.RootCAs.AddCert(authority)
 		}
 	}
-	return &http.Client{Timeout: callTimeout, Transport: boundedReplies{&http.Transport{
-		Proxy: http.ProxyFromEnvironment, TLSClientConfig: config, IdleConnTimeout: time.Minute,
-	}}}
+	return &http.Client{
+		Timeout: callTimeout,
+		Transport: boundedReplies{&http.Transport{
+			Proxy:           http.ProxyFromEnvironment,
+			TLSClientConfig: config,
+			IdleConnTimeout: time.Minute,
+		}},
+	}
 }
 
 // boundedReplies is for libraries that read a reply whole, however long it is.
@@ -142,10 +147,12 @@ func notConfigured(protocol Protocol) error {
 }
 
 func unreachable(cause error) error {
-	return fault.New(fault.Unavailable, "The identity provider does not answer as it should. Try again shortly.").Because(cause)
+	return fault.New(fault.Unavailable,
+		"The identity provider does not answer as it should. Try again shortly.").Because(cause)
 }
 
 // refused keeps the reason for the log: it would help someone who forges answers.
 func refused(cause error) error {
-	return fault.New(fault.Forbidden, "The identity provider's answer could not be accepted. Start the sign-in again.").Because(cause)
+	return fault.New(fault.Forbidden,
+		"The identity provider's answer could not be accepted. Start the sign-in again.").Because(cause)
 }

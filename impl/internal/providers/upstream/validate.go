@@ -15,7 +15,8 @@ import (
 func (s *Service) ValidateToken(ctx context.Context, text string) (claims Claims, err error) {
 	p := s.current()
 	want := p.Validation
-	keys, err := p.tokenKeys.get(oidc.ClientContext(ctx, p.http), s.Now(), func(ctx context.Context) (oidc.KeySet, error) {
+	withClient := oidc.ClientContext(ctx, p.http)
+	keys, err := p.tokenKeys.get(withClient, s.Now(), func(ctx context.Context) (oidc.KeySet, error) {
 		if want.Key != nil {
 			return &oidc.StaticKeySet{PublicKeys: []crypto.PublicKey{want.Key}}, nil
 		}
@@ -25,7 +26,8 @@ func (s *Service) ValidateToken(ctx context.Context, text string) (claims Claims
 		return nil, err
 	}
 
-	switch signed, err := jose.ParseSignedCompact(text, []jose.SignatureAlgorithm{jose.SignatureAlgorithm(want.Algorithm)}); {
+	algorithms := []jose.SignatureAlgorithm{jose.SignatureAlgorithm(want.Algorithm)}
+	switch signed, err := jose.ParseSignedCompact(text, algorithms); {
 	case err != nil:
 		return nil, fault.New(fault.Unauthenticated, "The token is not a JWT that is signed with %s.", want.Algorithm)
 	case want.KeyID != "" && signed.Signatures[0].Header.KeyID != want.KeyID:
@@ -38,7 +40,8 @@ func (s *Service) ValidateToken(ctx context.Context, text string) (claims Claims
 	}
 	switch {
 	case err != nil:
-		return nil, fault.New(fault.Unauthenticated, "The token has a wrong signature, issuer or audience, or has expired.").Because(err)
+		return nil, fault.New(fault.Unauthenticated,
+			"The token has a wrong signature, issuer or audience, or has expired.").Because(err)
 	case want.Tenant != "" && claims.text("tid") != want.Tenant:
 		return nil, fault.New(fault.Unauthenticated, "The token's tid is not OAUTH_TENANT_ID.")
 	}
