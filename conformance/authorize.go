@@ -166,7 +166,8 @@ func authorizeRules(must rule) {
 		question.Is(200, "Pay &lt;b&gt;once&lt;/b&gt;")
 		p.NewBrowser().Open(question.Request.URL.String()).Is(400)
 		flow.Finish(question.Submit("decision", "allow"))
-		question.Submit("decision", "allow").Is(400)
+		flow.Finish(question.Submit("decision", "allow")) // A second click gets a fresh code.
+		assert.NotNil(p, browser.Open(question.Request.URL.String()).Form("decision", "allow"), "a later visit is asked anew")
 
 		flow = client.NewFlow("scope", "openid")
 		flow.Code(browser.Open(flow.URL))
@@ -219,11 +220,25 @@ func logoutRules(must rule) {
 		assert.True(p, browser.Open(client.NewFlow().URL).AsksForPassword())
 	})
 
-	must("logout refuses an address that is not registered and a hint that is no ID token", func(p *probe.Probe) {
+	must("logout with an address that is not registered offers the sign-out, and never goes there", func(p *probe.Probe) {
+		client, person := p.NewWebClient(leaving(false)), p.NewPerson()
+		for _, address := range []string{"https://other.example/", goodbye} {
+			browser, tokens := signedInBrowser(p, client, person)
+			pairs := []string{"post_logout_redirect_uri", address}
+			if address != goodbye {
+				pairs = append(pairs, "id_token_hint", tokens.ID)
+			}
+			question := browser.Open(logoutURL(pairs...))
+			assert.False(p, browser.Open(client.NewFlow().URL).AsksForPassword())
+			assert.Nil(p, question.Submit().Left)
+			assert.True(p, browser.Open(client.NewFlow().URL).AsksForPassword())
+		}
+	})
+
+	must("logout refuses a hint that is no ID token of the client", func(p *probe.Probe) {
 		client := p.NewWebClient(leaving(false))
 		browser, tokens := signedInBrowser(p, client, p.NewPerson())
 		for _, pairs := range [][]string{
-			{"id_token_hint", tokens.ID, "post_logout_redirect_uri", "https://other.example/"}, {"post_logout_redirect_uri", goodbye},
 			{"id_token_hint", tokens.Access}, {"id_token_hint", tokens.ID, "client_id", p.NewWebClient().ID},
 		} {
 			browser.Send("GET", logoutURL(pairs...)).Is(400)

@@ -37,6 +37,7 @@ func (s *Server) apis(pages *web.Pages, byAuthorization contract.Authenticator) 
 			Base:       c.Settings.Base,
 			Pages:      pages.Renderer,
 			SignInPage: pages.ShowLogin,
+			Log:        c.Log,
 			Accounts:   c.Accounts,
 			Sessions:   c.Sessions,
 			Logins:     c.Logins,

@@ -141,19 +141,11 @@ func TestExpiredRowsGoByThemselvesWhileSignInsGoOn(t *testing.T) {
 	})
 }
 
-func TestTheLimitsOnUnfinishedLoginsAndRequests(t *testing.T) {
+func TestTheLimitsOnRequests(t *testing.T) {
 	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
-		client := s.NewWebClient()
-		s.Send("GET", client.NewFlow().URL).Is(302)
-		s.Multiply("logins", 9_999, "challenge_hash")
-		assert.NotEmpty(t, s.Send("GET", client.NewFlow().URL).Is(429, "10000").Header.Get("Retry-After"))
-		s.Send("GET", client.NewFlow().URL, probe.Header("X-Forwarded-For", "198.51.100.7")).Is(302)
-		s.Clock.Advance(31 * time.Minute)
-		s.Send("GET", client.NewFlow().URL).Is(302)
-
 		s.Send("POST", "/identities", s.Admin(), probe.JSON(`{"id":"`+strings.Repeat("a", 1<<20)+`"}`)).Is(413, "1 MiB")
 		s.Send("POST", "/identities", s.Admin(), probe.JSON(`{"id":"a","x":`+strings.Repeat("[", 64)+strings.Repeat("]", 64)+`}`)).Is(400, "64 levels")
 		s.Send("POST", "/identities", s.Admin(), probe.JSON(`{"id":"a","x":`+strings.Repeat("[", 63)+strings.Repeat("]", 63)+`}`)).Is(200)
 		s.Send("GET", "/healthz", probe.Header("X-Big", strings.Repeat("a", 70<<10))).Is(http.StatusRequestHeaderFieldsTooLarge)
-	}, servertest.Settings{"TRUST_PROXY": "loopback"})
+	})
 }

@@ -8,6 +8,17 @@ import (
 	"github.com/postern-id/postern/impl/internal/web/sso"
 )
 
+func (s *Server) renderer() (*page.Renderer, error) {
+	c := s.installation
+	return page.NewRenderer(c.Settings.Base, c.Vault, &page.Repeats{
+		DB:       c.DB,
+		Vault:    c.Vault,
+		Now:      c.Now,
+		Sessions: c.Sessions,
+		Renew:    c.Issuer.RenewCode,
+	})
+}
+
 // mountPages adds the pages that people meet when they sign in.
 func (s *Server) mountPages(mux *http.ServeMux, renderer *page.Renderer) *web.Pages {
 	c := s.installation

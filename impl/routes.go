@@ -13,7 +13,7 @@ import (
 
 func (s *Server) routes() (http.Handler, error) {
 	c := s.installation
-	renderer, err := page.NewRenderer(c.Settings.Base, c.Vault)
+	renderer, err := s.renderer()
 	if err != nil {
 		return nil, err
 	}

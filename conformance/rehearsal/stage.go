@@ -80,7 +80,11 @@ func Start(outer *probe.Probe, scheme string, pairs ...string) *Stage {
 func (s *Stage) serve(outer *probe.Probe, listener net.Listener) {
 	ctx, stop := context.WithCancel(outer.Ctx)
 	outer.Cleanup(stop)
-	server, err := impl.New(ctx, s.settings, impl.Options{Log: slog.New(slog.DiscardHandler), PasswordCost: bcrypt.MinCost})
+	server, err := impl.New(ctx, s.settings, impl.Options{
+		Log:            slog.New(slog.DiscardHandler),
+		PasswordCost:   bcrypt.MinCost,
+		UnfinishedRoom: 10 * unfinishedPerAddress,
+	})
 	outer.Must(err)
 	s.server = server
 	stopped := make(chan struct{})

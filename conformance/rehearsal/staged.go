@@ -12,7 +12,6 @@ import (
 	"github.com/postern-id/postern/conformance"
 	"github.com/postern-id/postern/conformance/probe"
 	"github.com/postern-id/postern/db"
-	"github.com/postern-id/postern/db/dbtest"
 	"github.com/postern-id/postern/gen/configuration"
 	"github.com/postern-id/postern/gen/identity"
 )
@@ -140,18 +139,17 @@ func revocation(p *probe.Probe) {
 	s.Send("GET", "/oauth/v1/keys").Is(http.StatusOK, next.Kid).Lacks(kid)
 }
 
+// unfinishedPerAddress is a stage's limit. It is low enough to reach with real requests.
+const unfinishedPerAddress = 50
+
 func flood(p *probe.Probe) {
 	s, _ := withProvider(p)
 	authorize := s.NewWebClient().NewFlow().URL
-	s.Send("GET", authorize).Is(http.StatusFound)
-	s.Send("GET", "/authn/preauth").Is(http.StatusOK)
-	s.NewLoginRequest("first")
-	// Copies of those rows stand in for 10,000 more requests of each kind.
-	s.tamper(func(d *db.DB) {
-		s.Must(dbtest.Multiply(s.Ctx, d, "logins", "purpose = 'oauth'", 10_000, "challenge_hash"))
-		s.Must(dbtest.Multiply(s.Ctx, d, "logins", "purpose = 'session'", 10_000, "challenge_hash"))
-		s.Must(dbtest.Multiply(s.Ctx, d, "broker_requests", "TRUE", 10_000))
-	})
+	for range unfinishedPerAddress {
+		s.Send("GET", authorize).Is(http.StatusFound)
+		s.Send("GET", "/authn/preauth").Is(http.StatusOK)
+		s.NewLoginRequest("first")
+	}
 	_, query, _ := strings.Cut(authorize, "?")
 	s.Send("GET", authorize).Is(http.StatusTooManyRequests)
 	s.Send("POST", "/oauth/v1/authorize", probe.Body("application/x-www-form-urlencoded", query)).Is(http.StatusTooManyRequests)

@@ -57,6 +57,8 @@ type Server struct {
 	socket *os.File
 	stop   func()
 	db     *db.DB
+
+	unfinishedRoom int
 }
 
 // Each runs a test against a new server on each database.
@@ -152,7 +154,7 @@ func merge(addr string, settings []Settings) Settings {
 // Options are those that the server runs with.
 func (s *Server) Options() impl.Options {
 	log := slog.New(slog.NewTextHandler(s.Log, &slog.HandlerOptions{Level: s.Parsed().LogLevel}))
-	return impl.Options{Now: s.Clock.Now, Log: log, PasswordCost: bcrypt.MinCost}
+	return impl.Options{Now: s.Clock.Now, Log: log, PasswordCost: bcrypt.MinCost, UnfinishedRoom: s.unfinishedRoom}
 }
 
 // Parsed is the server's settings as it sees them.
@@ -218,6 +220,13 @@ func (s *Server) Restart(settings ...Settings) {
 	s.Stop()
 	s.Settings = merge(s.Addr, append([]Settings{s.Settings}, settings...))
 	s.start()
+}
+
+// RestartWithRoom restarts the server with so little room for unfinished sign-ins that a test can fill it.
+func (s *Server) RestartWithRoom(room int) {
+	s.t.Helper()
+	s.unfinishedRoom = room
+	s.Restart()
 }
 
 // OpenInstallation opens an installation with no server, as a command does.

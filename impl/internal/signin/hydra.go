@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"net/url"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -13,15 +12,18 @@ import (
 	"github.com/postern-id/postern/impl/internal/people/account"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/providers/hydra"
+	"github.com/postern-id/postern/impl/internal/signin/restart"
 )
-
-// ForHydra is a login that an Ory Hydra keeps. It takes the same steps, but has
-// no row here and opens no session: Hydra ties it to the browser and remembers the person.
-const ForHydra Purpose = "hydra"
 
 func (s *Service) findInHydra(ctx context.Context, challenge string) (Login, error) {
 	request, err := s.Hydra.Get(ctx, hydra.Login, challenge)
-	details := Details{Title: cmp.Or(request.Client.Name, request.Client.ID), Hint: request.OIDC.LoginHint, Demand: demandIn(request.URL)}
+	details := Details{
+		Title:  cmp.Or(request.Client.Name, request.Client.ID),
+		Hint:   request.OIDC.LoginHint,
+		Demand: demandIn(request.URL),
+		// No session of Postern's counts in Hydra.
+		Restart: restart.Point{Address: request.URL, Fresh: true}.Seal(s.Vault),
+	}
 	return Login{Challenge: challenge, Purpose: ForHydra, Details: db.AsJSON(details), hydra: request}, err
 }
 
@@ -33,7 +35,7 @@ func demandIn(address string) Demand {
 	if seconds, err := strconv.ParseUint(query.Get("max_age"), 10, 32); err == nil {
 		maxAge = new(uint(seconds))
 	}
-	return NewDemand(slices.Contains(strings.Fields(query.Get("prompt")), "login"), maxAge)
+	return NewDemand(strings.Fields(query.Get("prompt")), maxAge)
 }
 
 // StandsInHydra reports whether a sign-in that Hydra remembers still counts.
@@ -58,15 +60,17 @@ func (s *Service) resumeInHydra(ctx context.Context, login Login) (Outcome, erro
 	if stands, err := s.StandsInHydra(ctx, identity, login.hydra.SessionID); !stands {
 		return Outcome{}, err
 	}
-	return s.passInHydra(ctx, login, identity, nil)
+	return s.passInHydra(ctx, login, Attempt{Identity: identity})
 }
 
-func (s *Service) passInHydra(ctx context.Context, login Login, identity account.Identity, methods []string) (Outcome, error) {
+// passInHydra takes an attempt with no proofs for someone whom Hydra remembers.
+func (s *Service) passInHydra(ctx context.Context, login Login, a Attempt) (Outcome, error) {
+	identity, methods := a.Identity, a.given.Methods()
 	next, err := s.Hydra.AcceptLogin(ctx, login.Challenge, identity.ID, methods)
 	if err == nil && len(methods) > 0 {
 		// No transaction can span the call to Hydra, so a reset meanwhile withholds its answer.
 		err = s.DB.Tx(ctx, func(tx *db.Tx) error {
-			if _, err := holdUnchanged(ctx, tx, identity.Key, identity.Epoch); err != nil {
+			if _, err := holdUnchanged(ctx, tx, identity); err != nil {
 				return err
 			}
 			if err := s.Hydra.NoteSession(ctx, tx, identity, login.hydra, s.Now()); err != nil {
@@ -75,7 +79,8 @@ func (s *Service) passInHydra(ctx context.Context, login Login, identity account
 			if err := s.Accounts.Welcome(ctx, tx, identity); err != nil {
 				return err
 			}
-			return s.Accounts.Events.Record(ctx, tx, event.LoginSucceeded, event.Facts{ID: identity.ID, Actor: identity.ID, Methods: methods})
+			facts := event.Facts{ID: identity.ID, Actor: identity.ID, Methods: methods}
+			return s.Accounts.Events.Record(ctx, tx, event.LoginSucceeded, facts)
 		})
 	}
 	if err != nil {

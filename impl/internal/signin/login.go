@@ -1,9 +1,3 @@
-// Package signin runs one attempt to sign in, whatever started it.
-//
-// A login has three secrets. Its challenge goes to whoever checks the person's
-// credentials. Its verifier goes to the person who passed. A cookie marks the
-// browser that began it. Finishing takes the verifier and the cookie, so a link
-// that is sent to someone else signs in neither them nor the sender.
 package signin
 
 import (
@@ -18,12 +12,13 @@ import (
 	"github.com/postern-id/postern/impl/internal/people/challenge"
 	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/unfinished"
+	"github.com/postern-id/postern/impl/internal/platform/throttle"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
 	"github.com/postern-id/postern/impl/internal/platform/visitor"
 	"github.com/postern-id/postern/impl/internal/platform/weburl"
 	"github.com/postern-id/postern/impl/internal/providers/hydra"
 	"github.com/postern-id/postern/impl/internal/providers/upstream"
+	"github.com/postern-id/postern/impl/internal/signin/restart"
 )
 
 const (
@@ -34,6 +29,13 @@ const (
 	browserLabel   vault.Label = "browser"
 )
 
+// Postern's own pages for a login's steps.
+const (
+	LoginPath  = "/login"
+	VerifyPath = "/verify"
+	FinishPath = "/login/finish"
+)
+
 // Purpose is what a login is for. It decides what happens at the end.
 type Purpose string
 
@@ -41,7 +43,14 @@ type Purpose string
 const (
 	ForOAuth   Purpose = "oauth"
 	ForSession Purpose = "session"
+	// ForBroker answers a program's request. A provider answers such a request by itself, with no login.
+	ForBroker Purpose = "broker"
+	// ForHydra is a login that an Ory Hydra keeps. It takes the same steps, but has
+	// no row here and opens no session: Hydra ties it to the browser and remembers the person.
+	ForHydra Purpose = "hydra"
 )
+
+func (p Purpose) kind() throttle.Kind { return throttle.Kind("logins for " + p) }
 
 // Details is what a login carries from its start to its end.
 type Details struct {
@@ -51,8 +60,9 @@ type Details struct {
 	Hint string `json:"hint,omitempty"`
 	// ReturnTo is where a login ForSession ends.
 	ReturnTo string `json:"return_to,omitempty"`
-	// Demand is what a provider is held to, if the person chooses one.
-	Demand Demand `json:"demand,omitzero"`
+	// Restart leads to a new login for the same thing.
+	Restart restart.Ticket `json:"restart,omitempty"`
+	Demand  Demand         `json:"demand,omitzero"`
 	// Marks are the browser's, for when a machine relays its password.
 	Marks account.Marks `json:"marks,omitempty"`
 	// Request belongs to the purpose's Ending.
@@ -65,20 +75,15 @@ type Login struct {
 	Purpose     Purpose          `db:"purpose"`
 	Details     db.JSON[Details] `db:"details"`
 	BrowserHash []byte           `db:"browser_hash"`
-	// SessionKey is a session that the browser had at the start and that is good enough.
+	// SessionKey is a session that the browser had at the start, and that met the demand.
 	SessionKey db.Ref `db:"session_key"`
-	// IdentityKey and Methods say who has proved themselves so far, and how.
-	IdentityKey db.Ref  `db:"identity_key"`
-	Methods     db.List `db:"methods"`
-	// Epoch is that of the identity's credentials when they did.
-	Epoch int `db:"epoch"`
-	// AuthenticatedAt is set if they did so at a provider.
-	AuthenticatedAt db.Time `db:"authenticated_at"`
+	// These are set once the login has passed: who, with the credentials of which epoch, and how.
+	IdentityKey db.Ref                  `db:"identity_key"`
+	Epoch       int                     `db:"epoch"`
+	Proofs      db.JSON[session.Proofs] `db:"proofs"`
 
 	hydra hydra.Request
 }
-
-const columns = `purpose, details, browser_hash, session_key, identity_key, methods, epoch, authenticated_at`
 
 // Ending does what a login was for, and returns where the browser goes next.
 type Ending func(ctx context.Context, details Details, signedIn *session.Session) (location string, err error)
@@ -93,6 +98,7 @@ type Service struct {
 	Sessions   *session.Store
 	Challenges *challenge.Store
 	Upstream   *upstream.Service
+	Unfinished *throttle.Unfinished
 	// Hydra is nil unless Postern also answers an Ory Hydra's logins.
 	Hydra *hydra.Admin
 	// LoginURL and VerifyURL are the pages for the first and second step.
@@ -101,36 +107,70 @@ type Service struct {
 	Endings map[Purpose]Ending
 }
 
-// Begin starts a login in the visitor's browser. If signedIn is not nil, that
-// session can finish it with no question. It can fail with Throttled.
-func (s *Service) Begin(ctx context.Context, purpose Purpose, details Details, signedIn *session.Session) (Login, error) {
-	if err := unfinished.Admit(ctx, s.DB, `logins WHERE purpose = $1 AND expires_at > $2`, purpose, s.Now()); err != nil {
+// Begin starts a login in the visitor's browser, from what Assess found or from nothing. It can fail with Throttled.
+func (s *Service) Begin(ctx context.Context, purpose Purpose, details Details, from Attempt) (Login, error) {
+	if err := s.Unfinished.Admit(ctx, purpose.kind(), lifetime); err != nil {
 		return Login{}, err
 	}
-	details.Marks = account.MarksOf(ctx)
-	login := Login{Challenge: rand.Text(), Purpose: purpose, Details: db.AsJSON(details), BrowserHash: s.browserHash(ctx)}
-	if signedIn != nil {
-		login.SessionKey = db.Ref(signedIn.Key)
+	login := Login{
+		Challenge:   rand.Text(),
+		Purpose:     purpose,
+		BrowserHash: s.browserHash(ctx),
+		SessionKey:  db.Ref(from.sessionKey()),
 	}
-	_, err := s.DB.Exec(ctx, `
-		INSERT INTO logins (`+columns+`, challenge_hash, address, expires_at) VALUES ($1, $2, $3, $4, NULL, '', 0, NULL, $5, $6, $7)`,
-		purpose, login.Details, login.BrowserHash, login.SessionKey, s.challengeHash(login), visitor.Of(ctx).Network(), s.Now().Add(lifetime))
-	return login, err
+	if details.Restart == "" { // Its start was too long for a ticket. While it lasts, its own page will do.
+		own := weburl.WithQuery(LoginPath, "login_challenge", login.Challenge)
+		details.Restart = restart.Point{Address: own, Fresh: true}.Seal(s.Vault)
+	}
+	details.Marks = account.MarksOf(ctx)
+	login.Details.V = details
+	return login, s.DB.InsertGrouped(ctx,
+		`INSERT INTO logins (challenge_hash, purpose, details, browser_hash, session_key, methods, address, expires_at)`,
+		s.challengeHash(login), purpose, login.Details, login.BrowserHash, login.SessionKey, "",
+		visitor.Of(ctx).Network(), s.Now().Add(lifetime))
+}
+
+// RestartAt returns the ticket for a sign-in that an address begins with a demand.
+func (s *Service) RestartAt(address string, demand Demand) restart.Ticket {
+	return restart.Point{Address: address, Fresh: !demand.takesSessions()}.Seal(s.Vault)
+}
+
+// PageOf returns the address of a login's first step.
+func (s *Service) PageOf(login Login) string {
+	page := s.LoginURL
+	if login.Purpose == ForBroker {
+		page = LoginPath
+	}
+	address := weburl.WithQuery(s.Base.URL(page), "login_challenge", login.Challenge)
+	if page != LoginPath {
+		return address
+	}
+	return login.Details.V.Restart.AddTo(address)
 }
 
 // ErrUnknown is the fault for a challenge or verifier that leads nowhere.
 func ErrUnknown() error {
-	return fault.New(fault.Invalid, "The login challenge is unknown, used or expired. Go back to the application and sign in again.")
+	return fault.Expired(fault.Invalid, "The login challenge is unknown, used or expired. Sign in again.")
 }
 
 // Find returns the login with a challenge, for a trusted caller. It can fail with ErrUnknown.
 func (s *Service) Find(ctx context.Context, challenge string) (Login, error) {
-	login := Login{Challenge: challenge}
-	err := s.DB.Get(ctx, &login, `SELECT `+columns+` FROM logins WHERE challenge_hash = $1 AND expires_at > $2`, s.challengeHash(login), s.Now())
-	if errors.Is(err, db.ErrNoRows) && s.Hydra != nil && challenge != "" {
+	login, err := s.find(ctx, "challenge_hash", s.challengeHash(Login{Challenge: challenge}))
+	if fault.IsExpired(err) && s.Hydra != nil && challenge != "" {
 		return s.findInHydra(ctx, challenge)
 	}
-	return login, fault.IfMissing(err, fault.Invalid, "%s", ErrUnknown())
+	login.Challenge = challenge
+	return login, err
+}
+
+func (s *Service) find(ctx context.Context, column string, hash []byte) (login Login, err error) {
+	err = s.DB.Get(ctx, &login, `
+		SELECT purpose, details, browser_hash, session_key, identity_key, epoch, proofs FROM logins
+		WHERE `+column+` = $1 AND expires_at > $2`, hash, s.Now())
+	if errors.Is(err, db.ErrNoRows) {
+		return login, ErrUnknown()
+	}
+	return login, err
 }
 
 // FindOwn is Find for a page. It is Forbidden to any browser but the one that began the login.
@@ -144,7 +184,7 @@ func (s *Service) FindOwn(ctx context.Context, challenge string) (Login, error) 
 
 func (s *Service) checkBrowser(ctx context.Context, login Login) error {
 	if !s.Vault.Matches(browserLabel, visitor.Of(ctx).Browser(), login.BrowserHash) {
-		return fault.New(fault.Forbidden, "This sign-in was started in another browser, or cookies are blocked. Go back to the application and sign in again.")
+		return fault.New(fault.Forbidden, "This sign-in was started in another browser, or cookies are blocked.")
 	}
 	return nil
 }

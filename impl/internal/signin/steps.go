@@ -1,27 +1,20 @@
 package signin
 
 import (
-	"cmp"
 	"context"
-	"crypto/rand"
-	"slices"
 
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl/internal/people/account"
 	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
 
-// FinishPath is the page that calls Finish.
-const FinishPath = "/login/finish"
-
-// The ways to prove oneself, in the words of RFC 8176.
-const (
-	byPassword = "pwd"
-	byOTP      = "otp"
-)
+// Evidence is what a person offers as one proof.
+type Evidence interface {
+	// check returns the attempt with that proof in it, if it is right.
+	check(ctx context.Context, s *Service, a Attempt) (next Attempt, right bool, err error)
+}
 
 // Outcome is how far one step took a login.
 type Outcome struct {
@@ -29,39 +22,50 @@ type Outcome struct {
 	Identity account.Identity
 	// Next is where the browser goes. It is empty if the step failed.
 	Next string
-	// TOTP says that the login has a second step. After a password, Next leads only there.
+	// TOTP says that the login has a second step. Before that is answered, Next leads only there.
 	TOTP bool
+
+	// verifier is set if Next is the page that finishes the login.
+	verifier string
 }
 
-// Resume passes a login whose browser was already signed in.
-func (s *Service) Resume(ctx context.Context, login Login) (Outcome, error) {
-	if login.Purpose == ForHydra {
-		return s.resumeInHydra(ctx, login)
+// Direct takes an attempt through all its steps in one request, so it needs no
+// row. It can fail with Unauthenticated or Throttled.
+func (s *Service) Direct(ctx context.Context, offers ...Evidence) (signedIn *session.Session, err error) {
+	var a Attempt
+	for i, right := 0, true; right && i < len(offers) && a.Needs() != Nothing; i++ {
+		if a, right, err = offers[i].check(ctx, s, a); err != nil {
+			return nil, err
+		}
 	}
-	if login.SessionKey == "" {
-		return Outcome{}, nil
+	refused := fault.New(fault.Unauthenticated, "Session establishment failed.")
+	switch a.Needs() {
+	case FirstFactor:
+		return nil, refused
+	case SecondFactor:
+		refused.Message += " This identity also needs an unused TOTP code, in the field otp."
+		return nil, refused
 	}
-	signedIn, err := s.Sessions.ByKey(ctx, string(login.SessionKey))
-	if signedIn == nil {
-		return Outcome{}, err
+	err = s.DB.Tx(ctx, func(tx *db.Tx) error {
+		signedIn, err = s.open(ctx, tx, a)
+		return err
+	})
+	if fault.IsExpired(err) { // The credentials changed meanwhile.
+		return nil, refused
 	}
-	identity, err := s.Accounts.ByKey(ctx, signedIn.IdentityKey)
-	if err != nil {
-		return Outcome{}, err
-	}
-	return s.pass(ctx, login, identity, nil)
+	return signedIn, err
 }
 
-// Password tries a password. It can fail with Throttled.
-func (s *Service) Password(ctx context.Context, login Login, id, password string) (Outcome, error) {
-	verdict, err := s.Accounts.CheckPassword(login.asItsBrowser(ctx), id, password)
-	if err != nil || !verdict.Right {
-		return Outcome{Identity: verdict.Identity}, err
+// Offer tries a first factor in a login. It can fail with Throttled.
+func (s *Service) Offer(ctx context.Context, login Login, evidence Evidence) (Outcome, error) {
+	if login.hydra.Handled != "" {
+		return Outcome{Next: login.hydra.Handled}, nil
 	}
-	if verdict.Identity.HasTOTP() {
-		return s.askForCode(ctx, login, verdict.Identity)
+	a, right, err := evidence.check(login.asItsBrowser(ctx), s, Attempt{})
+	if !right {
+		return Outcome{Identity: a.Identity}, err
 	}
-	return s.pass(ctx, login, verdict.Identity, []string{byPassword})
+	return s.advance(ctx, login, a)
 }
 
 // asItsBrowser lets a team's own page tell a known browser from a stranger's, as Postern's does.
@@ -72,87 +76,39 @@ func (l Login) asItsBrowser(ctx context.Context) context.Context {
 	return account.Relayed(ctx, l.Details.V.Marks)
 }
 
-// pass gives the login a verifier, in place of any earlier one. No methods
-// means that the login's session vouches for the person.
-func (s *Service) pass(ctx context.Context, login Login, identity account.Identity, methods db.List) (Outcome, error) {
+// Resume takes a login as far as it gets with no question: by the session that its browser
+// had, or else by a second step that has been answered. That step's id may be "".
+func (s *Service) Resume(ctx context.Context, login Login, stepID string) (Outcome, error) {
 	if login.Purpose == ForHydra {
-		return s.passInHydra(ctx, login, identity, methods)
-	}
-	if !slices.Contains(methods, session.ByProvider) {
-		login.AuthenticatedAt = db.Time{} // A provider may have passed this login before.
-	}
-	verifier := rand.Text()
-	changed, err := s.DB.Exec(ctx, `
-		UPDATE logins SET identity_key = $2, methods = $3, verifier_hash = $4, epoch = $6, authenticated_at = $7
-		WHERE challenge_hash = $1 AND expires_at > $5`,
-		s.challengeHash(login), identity.Key, methods, s.Vault.Hash(verifierLabel, verifier), s.Now(), identity.Epoch, login.AuthenticatedAt)
-	if err == nil && changed == 0 {
-		err = ErrUnknown()
-	}
-	return Outcome{Identity: identity, Next: weburl.WithQuery(s.Base.URL(FinishPath), "login_verifier", verifier)}, err
-}
-
-// Finish spends a verifier, signs the visitor in, and returns where they go
-// next. Another browser is Forbidden, and spends nothing.
-func (s *Service) Finish(ctx context.Context, verifier string) (location string, err error) {
-	var login Login
-	var signedIn *session.Session
-	hash := s.Vault.Hash(verifierLabel, verifier)
-	if err := s.DB.Get(ctx, &login, `SELECT `+columns+` FROM logins WHERE verifier_hash = $1 AND expires_at > $2`, hash, s.Now()); err != nil {
-		return "", fault.IfMissing(err, fault.Invalid, "%s", ErrUnknown())
-	}
-	if err := s.checkBrowser(ctx, login); err != nil {
-		return "", err
-	}
-	err = s.DB.Tx(ctx, func(tx *db.Tx) (err error) {
-		// The identity is held before the login's row, in the order that deleting it takes.
-		if len(login.Methods) > 0 {
-			proof := session.Proof{IdentityKey: string(login.IdentityKey), Methods: login.Methods, At: login.AuthenticatedAt.Time}
-			if signedIn, err = s.open(ctx, tx, proof, login.Epoch); err != nil {
-				return err
-			}
+		if outcome, err := s.resumeInHydra(ctx, login); err != nil || outcome.Next != "" {
+			return outcome, err
 		}
-		spent, err := tx.Exec(ctx, `DELETE FROM logins WHERE verifier_hash = $1`, hash)
-		if err == nil && spent == 0 {
-			return ErrUnknown()
-		}
-		return err
-	})
-	if err == nil && signedIn == nil {
-		signedIn, err = s.Sessions.ByKey(ctx, string(login.SessionKey))
 	}
+	a, err := s.attemptOn(ctx, string(login.SessionKey))
 	switch {
 	case err != nil:
-		return "", err
-	case signedIn == nil:
-		return "", ErrUnknown()
-	case login.Purpose == ForSession:
-		return cmp.Or(login.Details.V.ReturnTo, s.Base.URL("/")), nil
+		return Outcome{}, err
+	case a.Needs() != Nothing && stepID != "":
+		step, err := s.Challenges.Get(ctx, stepID)
+		if err != nil {
+			return Outcome{}, err
+		}
+		return s.OfferStep(ctx, login, step)
+	case a.Needs() == FirstFactor:
+		return Outcome{}, nil
 	}
-	return s.Endings[login.Purpose](ctx, login.Details.V, signedIn)
+	return s.advance(ctx, login, a)
 }
 
-// open signs the visitor in, unless the credentials that they showed have been changed since.
-func (s *Service) open(ctx context.Context, tx *db.Tx, proof session.Proof, epoch int) (*session.Session, error) {
-	if err := s.Sessions.HoldForOpen(ctx, tx, proof.IdentityKey); err != nil {
-		return nil, err
+// advance leads an attempt that has just got further to what it needs next.
+func (s *Service) advance(ctx context.Context, login Login, a Attempt) (Outcome, error) {
+	switch need := a.Needs(); {
+	case need == FirstFactor: // The session that it added to has ended.
+		return Outcome{}, ErrUnknown()
+	case need == SecondFactor:
+		return s.askForCode(ctx, login, a)
+	case login.Purpose == ForHydra:
+		return s.passInHydra(ctx, login, a)
 	}
-	identity, err := holdUnchanged(ctx, tx, proof.IdentityKey, epoch)
-	if err != nil {
-		return nil, err
-	}
-	opened, err := s.Sessions.Open(ctx, tx, proof)
-	if err != nil {
-		return nil, err
-	}
-	return opened, s.Accounts.Welcome(ctx, tx, identity)
-}
-
-// holdUnchanged is ErrUnknown if an identity's credentials have been changed, or its access ended, since an epoch.
-func holdUnchanged(ctx context.Context, tx *db.Tx, key string, epoch int) (account.Identity, error) {
-	identity, err := account.Hold(ctx, tx, key)
-	if fault.Is(err, fault.NotFound) || err == nil && identity.Epoch != epoch {
-		return identity, ErrUnknown()
-	}
-	return identity, err
+	return s.pass(ctx, login, a)
 }

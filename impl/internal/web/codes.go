@@ -20,7 +20,6 @@ var (
 	recoverCodePage = load("recover-code")
 	deletePage      = load("delete")
 	registerPage    = load("register")
-	donePage        = load("done")
 )
 
 type codeView struct {
@@ -30,23 +29,31 @@ type codeView struct {
 	Token string
 }
 
-type doneView struct {
-	Title, Text string
-	SignIn      bool
-}
-
 // refill gives a form back with what was typed into it, but for its secrets.
-func refill(r *http.Request, codeSent bool) func(alert string) any {
+// A link's secret stays in it, unless that was what was refused.
+func refill(r *http.Request, codeSent bool, refused error) func(alert string) any {
 	return func(alert string) any {
-		view := codeView{ID: r.Form.Get("username"), Name: r.Form.Get("name"), Email: r.Form.Get("email"), Alert: alert, CodeSent: codeSent}
-		if alert != wrongCode {
+		view := codeView{
+			ID:       r.Form.Get("username"),
+			Name:     r.Form.Get("name"),
+			Email:    r.Form.Get("email"),
+			Alert:    alert,
+			CodeSent: codeSent,
+		}
+		if !fault.IsExpired(refused) {
 			view.Token = r.Form.Get("token")
 		}
 		return view
 	}
 }
 
-const wrongCode = "That code or link is wrong, has expired, or has been tried too often."
+// leavingSignIn is for a page that the sign-in page links to. The person may come back by a mail's link.
+func leavingSignIn(handler page.Handler) page.Handler {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		page.Restart(r).Keep(r.Context())
+		return handler(w, r)
+	}
+}
 
 // mailedCode is the secret of the link that a person followed, or else the code that they typed.
 func mailedCode(r *http.Request) string {
@@ -56,7 +63,7 @@ func mailedCode(r *http.Request) string {
 // judged turns a wrong code into an error for the form.
 func judged(right bool, err error) error {
 	if err == nil && !right {
-		return fault.New(fault.Invalid, wrongCode)
+		return fault.Expired(fault.Invalid, "That code or link is wrong, has expired, or has been tried too often.")
 	}
 	return err
 }
@@ -83,7 +90,7 @@ func (p *Pages) sendRecoveryCode(w http.ResponseWriter, r *http.Request) error {
 		err = p.Mailed.SendRecovery(r.Context(), claimed)
 	}
 	if err != nil {
-		return p.Retry(w, r, err, recoverPage, refill(r, false))
+		return p.Retry(w, r, err, recoverPage, refill(r, false, err))
 	}
 	return p.Redirect(w, weburl.WithQuery(p.Mailed.RecoverURL, "id", id))
 }
@@ -99,9 +106,9 @@ func (p *Pages) submitRecoveryCode(w http.ResponseWriter, r *http.Request) error
 		err = judged(p.Mailed.Recover(r.Context(), claimed, mailedCode(r), plain))
 	}
 	if err != nil {
-		return p.Retry(w, r, err, recoverCodePage, refill(r, true))
+		return p.Retry(w, r, err, recoverCodePage, refill(r, true, err))
 	}
-	return p.Show(w, r, http.StatusOK, donePage, doneView{Title: "Your password is set", Text: "You have been signed out everywhere.", SignIn: true})
+	return p.Redirect(w, "/recover/done")
 }
 
 func (p *Pages) submitDeletionCode(w http.ResponseWriter, r *http.Request) error {
@@ -110,19 +117,19 @@ func (p *Pages) submitDeletionCode(w http.ResponseWriter, r *http.Request) error
 		err = judged(p.Mailed.Delete(r.Context(), claimed, mailedCode(r)))
 	}
 	if err != nil {
-		return p.Retry(w, r, err, deletePage, refill(r, true))
+		return p.Retry(w, r, err, deletePage, refill(r, true, err))
 	}
-	return p.Show(w, r, http.StatusOK, donePage, doneView{Title: "Your account is deleted", Text: "You can close this page."})
+	return p.Redirect(w, "/delete/done")
 }
 
 func (p *Pages) showRegistration(w http.ResponseWriter, r *http.Request) error {
-	return p.Show(w, r, http.StatusOK, registerPage, refill(r, r.Form.Get("email") != "")(""))
+	return p.Show(w, r, http.StatusOK, registerPage, refill(r, r.Form.Get("email") != "", nil)(""))
 }
 
 func (p *Pages) sendRegistrationCode(w http.ResponseWriter, r *http.Request) error {
 	address := strings.TrimSpace(r.PostForm.Get("email"))
 	if err := p.Mailed.StartRegistration(r.Context(), address); err != nil {
-		return p.Retry(w, r, err, registerPage, refill(r, false))
+		return p.Retry(w, r, err, registerPage, refill(r, false, err))
 	}
 	return p.Redirect(w, weburl.WithQuery("/register", "email", address))
 }
@@ -133,7 +140,7 @@ func (p *Pages) submitRegistration(w http.ResponseWriter, r *http.Request) (err 
 		err = judged(p.Mailed.Register(r.Context(), draft, mailedCode(r)))
 	}
 	if err != nil {
-		return p.Retry(w, r, err, registerPage, refill(r, true))
+		return p.Retry(w, r, err, registerPage, refill(r, true, err))
 	}
-	return p.Show(w, r, http.StatusOK, donePage, doneView{Title: "Your account is ready", Text: "Sign in here, or go back to the application that sent you.", SignIn: true})
+	return p.Redirect(w, "/register/done")
 }

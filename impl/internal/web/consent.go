@@ -1,6 +1,13 @@
 package web
 
-import "net/http"
+import (
+	"cmp"
+	"net/http"
+
+	"github.com/postern-id/postern/impl/internal/apps/issuer"
+	"github.com/postern-id/postern/impl/internal/platform/fault"
+	"github.com/postern-id/postern/impl/internal/web/page"
+)
 
 var consentPage = load("consent")
 
@@ -17,8 +24,9 @@ func (p *Pages) showConsent(w http.ResponseWriter, r *http.Request) error {
 	challenge := r.Form.Get("consent_challenge")
 	consent, err := p.Issuer.FindConsent(r.Context(), challenge, current)
 	if err != nil {
-		return err
+		return p.restartIfExpired(w, r, err)
 	}
+	page.SetRestart(r, cmp.Or(consent.Restart, page.Restart(r)))
 	if consent.Settled {
 		return p.answerConsent(w, r, true)
 	}
@@ -39,6 +47,11 @@ func (p *Pages) answerConsent(w http.ResponseWriter, r *http.Request, allowed bo
 		return err
 	}
 	location, err := p.Issuer.AnswerConsent(r.Context(), r.Form.Get("consent_challenge"), current, allowed)
+	if point, restarts := p.RestartPoint(r); restarts && fault.IsExpired(err) {
+		if location, err = point.Address, nil; !allowed { // An earlier consent must not answer for them.
+			location = issuer.AskingConsent(location)
+		}
+	}
 	if err != nil {
 		return err
 	}

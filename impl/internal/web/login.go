@@ -4,28 +4,45 @@ import (
 	"cmp"
 	"net/http"
 
-	"github.com/postern-id/postern/impl/internal/people/challenge"
+	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 	"github.com/postern-id/postern/impl/internal/providers/upstream"
 	"github.com/postern-id/postern/impl/internal/signin"
+	"github.com/postern-id/postern/impl/internal/signin/restart"
+	"github.com/postern-id/postern/impl/internal/web/page"
 )
 
-var (
-	loginPage  = load("login")
-	verifyPage = load("verify")
-)
+// NoReturnPath is where a sign-in ends whose proxy is on a host that no setting allows.
+const NoReturnPath = "/login/no-return"
+
+const noReturn = "Postern cannot take you back to the application. Tell your administrator: " +
+	"its address is not in POSTERN_REDIRECT_ALLOW."
+
+var loginPage = load("login")
 
 type loginView struct {
 	Challenge, Referrer, Title, Username, Alert string
 	Registration                                bool
 	Providers                                   []upstream.Protocol
+	// Elsewhere is set if the page is shown at another address than its own, and so cannot post to itself.
+	Elsewhere bool
 }
 
-func (p *Pages) loginView(pending signin.Login, username, alert string) loginView {
+func (p *Pages) loginView(r *http.Request, pending signin.Login, alert string) loginView {
 	details := pending.Details.V
+	if alert == "" && details.ReturnTo == p.Base.URL(NoReturnPath) {
+		alert = noReturn
+	}
 	return loginView{
-		Challenge: pending.Challenge, Referrer: details.ReturnTo, Title: details.Title,
-		Username: cmp.Or(username, details.Hint), Alert: alert, Registration: p.Registration, Providers: p.Logins.Providers(),
+		Challenge:    pending.Challenge,
+		Referrer:     r.Form.Get("referrer"),
+		Title:        details.Title,
+		Username:     cmp.Or(r.PostForm.Get("username"), details.Hint),
+		Alert:        alert,
+		Registration: p.Registration,
+		Providers:    p.Logins.Providers(),
+		Elsewhere:    r.URL.Path != signin.LoginPath,
 	}
 }
 
@@ -34,132 +51,150 @@ func (p *Pages) ShowLogin(w http.ResponseWriter, r *http.Request) error {
 	if r.Form.Get("login_challenge") == "" {
 		return p.showOwnLogin(w, r)
 	}
-	pending, err := p.Logins.FindOwn(r.Context(), r.Form.Get("login_challenge"))
+	pending, err := p.findLogin(r, r.Form.Get("login_challenge"))
+	// It may be a bookmark in a browser that has lost its cookies. If that keeps none, a restart would never end.
+	if _, restarts := p.RestartPoint(r); restarts && fault.Is(err, fault.Forbidden) {
+		return p.showOwnLogin(w, r)
+	}
+	var outcome signin.Outcome
+	if err == nil {
+		// A team's own page for the second step sends the browser back here with its challenge.
+		outcome, err = p.Logins.Resume(r.Context(), pending, r.Form.Get("otp_challenge"))
+	}
+	if err != nil || outcome.Next != "" {
+		return p.follow(w, r, outcome, err)
+	}
+	return p.Show(w, r, http.StatusOK, loginPage, p.loginView(r, pending, ""))
+}
+
+func (p *Pages) findLogin(r *http.Request, challenge string) (signin.Login, error) {
+	pending, err := p.Logins.FindOwn(r.Context(), challenge)
+	if err == nil && pending.Details.V.Restart != "" {
+		page.SetRestart(r, pending.Details.V.Restart)
+	}
+	return pending, err
+}
+
+// restartIfExpired begins again whatever a page was a step of. It returns any other error.
+func (p *Pages) restartIfExpired(w http.ResponseWriter, r *http.Request, err error) error {
+	if point, restarts := p.RestartPoint(r); restarts && fault.IsExpired(err) {
+		return p.Redirect(w, point.Address)
+	}
+	return err
+}
+
+// follow takes the visitor on from a step.
+func (p *Pages) follow(w http.ResponseWriter, r *http.Request, outcome signin.Outcome, err error) error {
 	if err != nil {
-		return err
+		return p.restartIfExpired(w, r, err)
 	}
-	outcome, err := p.Logins.Resume(r.Context(), pending)
-	// A team's own page for the second step sends the browser back here with its challenge.
-	if id := r.Form.Get("otp_challenge"); err == nil && outcome.Next == "" && id != "" {
-		var step challenge.Challenge
-		if step, err = p.Logins.Challenges.Get(r.Context(), id); err == nil {
-			outcome, err = p.Logins.Verified(r.Context(), pending, step)
-		}
-	}
-	switch {
-	case err != nil:
-		return err
-	case outcome.Next != "":
-		return p.Redirect(w, outcome.Next)
-	}
-	return p.Show(w, r, http.StatusOK, loginPage, p.loginView(pending, "", ""))
+	location, err := p.Logins.Follow(r.Context(), outcome)
+	return p.arrive(w, r, location, err)
 }
 
-// showOwnLogin is for someone who came with no challenge. Their login begins only when they send the form.
-func (p *Pages) showOwnLogin(w http.ResponseWriter, r *http.Request) (err error) {
-	var future signin.Login
-	if future.Details.V.ReturnTo, err = p.returnTo(r); err != nil {
-		return err
-	}
-	current, err := p.Sessions.Use(r.Context())
-	switch {
-	case err != nil:
-		return err
-	case current != nil && future.Details.V.ReturnTo != "":
-		if err := p.Sessions.Reissue(r.Context()); err != nil {
-			return err
-		}
-		p.Returns.Remember(r.Context(), "")
-		return p.Redirect(w, future.Details.V.ReturnTo)
-	}
-	return p.Show(w, r, http.StatusOK, loginPage, p.loginView(future, "", ""))
-}
-
-// returnTo is the request's referrer, or else the one that /preauth was given, as a whole address.
-func (p *Pages) returnTo(r *http.Request) (string, error) {
-	referrer := cmp.Or(r.Form.Get("referrer"), p.Returns.Remembered(r.Context()))
-	if referrer == "" {
-		return "", nil
-	}
-	return p.Base.OnOrigin(referrer), p.Returns.Check("referrer", referrer)
-}
-
-// loginOf returns the login that a form belongs to, and begins one if it has none yet.
-func (p *Pages) loginOf(r *http.Request) (signin.Login, error) {
-	if challenge := r.Form.Get("login_challenge"); challenge != "" {
-		return p.Logins.FindOwn(r.Context(), challenge)
-	}
-	returnTo, err := p.returnTo(r)
-	if err != nil {
-		return signin.Login{}, err
-	}
-	return p.Logins.Begin(r.Context(), signin.ForSession, signin.Details{ReturnTo: returnTo}, nil)
-}
-
-func (p *Pages) submitLogin(w http.ResponseWriter, r *http.Request) error {
-	pending, err := p.loginOf(r)
-	if err != nil {
-		return err
-	}
-	username := r.PostForm.Get("username")
-	view := func(alert string) any { return p.loginView(pending, username, alert) }
-	outcome, err := p.Logins.Password(r.Context(), pending, username, r.PostForm.Get("password"))
-	switch {
-	case err != nil:
-		return p.Retry(w, r, err, loginPage, view)
-	case outcome.Next != "":
-		return p.Redirect(w, outcome.Next)
-	}
-	return p.Show(w, r, http.StatusOK, loginPage, view("The username or password is wrong."))
-}
-
-type secondStepView struct {
-	Challenge, Restart, Alert string
-}
-
-func (p *Pages) secondStep(r *http.Request) (challenge.Challenge, signin.Login, error) {
-	step, err := p.Logins.Challenges.Get(r.Context(), r.Form.Get("otp_challenge"))
-	if fault.Is(err, fault.NotFound) || err == nil && step.Login == "" {
-		err = signin.ErrUnknown()
-	}
-	if err != nil {
-		return step, signin.Login{}, err
-	}
-	pending, err := p.Logins.FindOwn(r.Context(), step.Login)
-	return step, pending, err
-}
-
-func (p *Pages) showSecondStep(w http.ResponseWriter, r *http.Request) error {
-	step, _, err := p.secondStep(r)
-	if err != nil {
-		return err
-	}
-	return p.Show(w, r, http.StatusOK, verifyPage, secondStepView{Challenge: step.ID, Restart: step.RedirectTo})
-}
-
-func (p *Pages) submitSecondStep(w http.ResponseWriter, r *http.Request) error {
-	step, pending, err := p.secondStep(r)
-	if err != nil {
-		return err
-	}
-	view := func(alert string) any {
-		return secondStepView{Challenge: step.ID, Restart: step.RedirectTo, Alert: alert}
-	}
-	outcome, err := p.Logins.Code(r.Context(), pending, step, r.PostForm.Get("code"))
-	switch {
-	case err != nil:
-		return p.Retry(w, r, err, verifyPage, view)
-	case outcome.Next != "":
-		return p.Redirect(w, outcome.Next)
-	}
-	return p.Show(w, r, http.StatusOK, verifyPage, view("That code is wrong or has been used. After five tries, start again."))
-}
-
-func (p *Pages) finishLogin(w http.ResponseWriter, r *http.Request) error {
-	location, err := p.Logins.Finish(r.Context(), r.Form.Get("login_verifier"))
+func (p *Pages) arrive(w http.ResponseWriter, r *http.Request, location string, err error) error {
 	if err != nil {
 		return err
 	}
 	p.Returns.Remember(r.Context(), "")
 	return p.Redirect(w, location)
+}
+
+// showOwnLogin is for someone who has no login. Theirs begins only when they send the form.
+func (p *Pages) showOwnLogin(w http.ResponseWriter, r *http.Request) (err error) {
+	var future signin.Login
+	if future.Details.V, err = p.ownDetails(r); err != nil {
+		return err
+	}
+	current, err := p.Sessions.Use(r.Context())
+	if err != nil {
+		return err
+	}
+	returnTo := future.Details.V.ReturnTo
+	if current == nil || returnTo == "" {
+		page.SetRestart(r, future.Details.V.Restart)
+		return p.Show(w, r, http.StatusOK, loginPage, p.loginView(r, future, ""))
+	}
+	if r.Form.Has(session.Unreached) {
+		if err := p.Sessions.CheckReach(p.Base, returnTo); err != nil {
+			return err
+		}
+	}
+	return p.arrive(w, r, returnTo, p.Sessions.Reissue(r.Context()))
+}
+
+// ownDetails are those of a login that only opens a session. It ends at the request's referrer,
+// or else where its ticket leads, or else at the referrer that /preauth was given.
+func (p *Pages) ownDetails(r *http.Request) (signin.Details, error) {
+	referrer := r.Form.Get("referrer")
+	if point, restarts := p.RestartPoint(r); restarts && referrer == "" {
+		return signin.Details{ReturnTo: p.Base.URL(point.Address), Restart: page.Restart(r)}, nil
+	}
+	if referrer = cmp.Or(referrer, p.Returns.Remembered(r.Context())); referrer == "" {
+		return signin.Details{Restart: p.Logins.RestartAt("/account", signin.Demand{})}, nil
+	}
+	return signin.Details{
+		ReturnTo: p.Base.OnOrigin(referrer),
+		Restart:  p.Logins.RestartAt(weburl.WithQuery(signin.LoginPath, "referrer", referrer), signin.Demand{}),
+	}, p.Returns.Check("referrer", referrer)
+}
+
+// loginOf returns the login that a form belongs to. If it has none, or none any more, one
+// begins that leads on by the form's ticket, so that what the person has typed still counts.
+func (p *Pages) loginOf(r *http.Request) (signin.Login, error) {
+	point, restarts := p.RestartPoint(r)
+	if challenge := r.Form.Get("login_challenge"); challenge != "" {
+		pending, err := p.findLogin(r, challenge)
+		if lost := fault.IsExpired(err) || fault.Is(err, fault.Forbidden); !lost || !restarts {
+			return pending, err
+		}
+	}
+	if point.Fresh && r.Form.Get("referrer") == "" {
+		return signin.Login{}, signin.ErrUnknown()
+	}
+	details, err := p.ownDetails(r)
+	if err != nil {
+		return signin.Login{}, err
+	}
+	pending, err := p.Logins.Begin(r.Context(), signin.ForSession, details, signin.Attempt{})
+	if err == nil {
+		page.SetRestart(r, pending.Details.V.Restart)
+	}
+	return pending, err
+}
+
+func (p *Pages) submitLogin(w http.ResponseWriter, r *http.Request) error {
+	pending, err := p.loginOf(r)
+	if err != nil {
+		return p.restartIfExpired(w, r, err)
+	}
+	if r.PostForm.Has("provider") {
+		location, err := p.Logins.BeginUpstream(r.Context(), pending, upstream.Protocol(r.PostForm.Get("provider")), "")
+		if err != nil {
+			return err
+		}
+		return p.Redirect(w, location)
+	}
+	view := func(alert string) any { return p.loginView(r, pending, alert) }
+	typed := signin.Password{ID: r.PostForm.Get("username"), Password: r.PostForm.Get("password")}
+	outcome, err := p.Logins.Offer(r.Context(), pending, typed)
+	switch {
+	case outcome.Next != "" || fault.IsExpired(err):
+		return p.follow(w, r, outcome, err)
+	case err != nil:
+		return p.Retry(w, r, err, loginPage, view)
+	}
+	return p.AskAgain(w, r, loginPage, view("The username or password is wrong."))
+}
+
+func (p *Pages) finishLogin(w http.ResponseWriter, r *http.Request) error {
+	location, err := p.Logins.Finish(r.Context(), r.Form.Get("login_verifier"))
+	return p.arrive(w, r, location, err)
+}
+
+// followKept is for someone who is back from a mail or a provider.
+func (p *Pages) followKept(w http.ResponseWriter, r *http.Request) error {
+	page.SetRestart(r, restart.Kept(r.Context()))
+	point, _ := p.RestartPoint(r)
+	return p.Redirect(w, cmp.Or(point.Address, signin.LoginPath))
 }

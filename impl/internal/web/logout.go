@@ -1,15 +1,19 @@
 package web
 
 import (
+	"cmp"
 	"net/http"
 
 	"github.com/postern-id/postern/impl/internal/apps/issuer"
+	"github.com/postern-id/postern/impl/internal/platform/fault"
 )
 
 var logoutPage = load("logout")
 
 type logoutView struct {
 	Challenge, Person string
+	// Problem says why the application does not get the person back.
+	Problem string
 	// Ask is false once there is nothing to sign out of.
 	Ask bool
 }
@@ -24,25 +28,38 @@ func (p *Pages) showLogout(w http.ResponseWriter, r *http.Request) error {
 		if err := p.Sessions.SignOut(r.Context()); err != nil {
 			return err
 		}
+		if point, restarts := p.RestartPoint(r); restarts {
+			return p.Redirect(w, point.Address)
+		}
 	}
-	return p.Show(w, r, http.StatusOK, logoutPage, logoutView{Challenge: challenge, Person: identity.ID, Ask: current != nil || p.mayBeHydras(challenge)})
+	return p.Show(w, r, http.StatusOK, logoutPage, logoutView{
+		Challenge: challenge,
+		Person:    identity.ID,
+		Problem:   issuer.LogoutProblem(r.Form.Get("problem")).Cause(),
+		Ask:       current != nil || p.mayBeHydras(challenge),
+	})
 }
 
 // mayBeHydras reports whether a challenge could be about a session that Hydra keeps and Postern cannot see.
 func (p *Pages) mayBeHydras(challenge string) bool { return challenge != "" && p.Issuer.Hydra != nil }
 
 func (p *Pages) submitLogout(w http.ResponseWriter, r *http.Request) error {
-	location, challenge := issuer.SignedOutPath, r.Form.Get("logout_challenge")
 	current, err := p.Sessions.Current(r.Context())
-	switch {
-	case err != nil:
-	case current != nil && challenge != "", p.mayBeHydras(challenge):
-		location, err = p.Issuer.ConfirmLogout(r.Context(), challenge, current)
-	default:
-		err = p.Sessions.SignOut(r.Context())
-	}
 	if err != nil {
 		return err
 	}
-	return p.Redirect(w, location)
+	if challenge := r.Form.Get("logout_challenge"); challenge != "" {
+		location, err := p.Issuer.ConfirmLogout(r.Context(), challenge, current)
+		if err == nil {
+			return p.Redirect(w, location)
+		}
+		if !fault.Is(err, fault.Invalid) { // If only the question is over, the answer still counts.
+			return err
+		}
+	}
+	if err := p.Sessions.SignOut(r.Context()); err != nil {
+		return err
+	}
+	point, _ := p.RestartPoint(r)
+	return p.Redirect(w, cmp.Or(point.Address, issuer.SignedOutPath))
 }

@@ -11,6 +11,8 @@ import (
 	"github.com/pquerna/otp/totp"
 
 	"github.com/postern-id/postern/impl/internal/people/account"
+	"github.com/postern-id/postern/impl/internal/platform/access"
+	"github.com/postern-id/postern/impl/internal/signin"
 )
 
 var (
@@ -19,8 +21,8 @@ var (
 )
 
 type totpView struct {
-	Secret, Alert string
-	Image         template.URL
+	Person, Secret, Alert string
+	Image                 template.URL
 }
 
 // totpView draws a secret, or a new one if it is empty. The form carries it until a code proves that the app has it.
@@ -36,7 +38,8 @@ func (p *Pages) totpView(person account.Identity, secret string) (totpView, erro
 	}
 	var image bytes.Buffer
 	err = png.Encode(&image, code)
-	return totpView{Secret: key.Secret(), Image: template.URL("data:image/png;base64," + base64.StdEncoding.EncodeToString(image.Bytes()))}, err //nolint:gosec // Drawn just above.
+	address := template.URL("data:image/png;base64," + base64.StdEncoding.EncodeToString(image.Bytes())) //nolint:gosec // Drawn just above.
+	return totpView{Person: person.ID, Secret: key.Secret(), Image: address}, err
 }
 
 func (p *Pages) showTOTP(w http.ResponseWriter, r *http.Request, person account.Identity) error {
@@ -49,15 +52,10 @@ func (p *Pages) showTOTP(w http.ResponseWriter, r *http.Request, person account.
 
 func (p *Pages) submitTOTP(w http.ResponseWriter, r *http.Request, person account.Identity) error {
 	secret, _ := account.ParseTOTPSecret(r.PostForm.Get("secret"))
-	refused := p.confirmed(func(w http.ResponseWriter, r *http.Request, person account.Identity) error {
-		codes, err := p.Accounts.SetUpTOTP(r.Context(), person.ID, secret, r.PostForm.Get("code"))
-		if err != nil {
-			return err
-		}
-		return p.Show(w, r, http.StatusOK, backupCodesPage, codes)
-	})(w, r, person)
+	owner := signin.Password{ID: person.ID, Password: r.PostForm.Get("current_password")}
+	codes, refused := p.Logins.SetUpTOTP(r.Context(), access.From(r.Context()).SessionKey, owner, secret, r.PostForm.Get("code"))
 	if refused == nil {
-		return nil
+		return p.Show(w, r, http.StatusOK, backupCodesPage, codes)
 	}
 	view, err := p.totpView(person, secret)
 	if err != nil {

@@ -1,4 +1,3 @@
-// Package web has the pages that people meet: signing in and out, and their own account.
 package web
 
 import (
@@ -15,6 +14,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/platform/returnto"
 	"github.com/postern-id/postern/impl/internal/platform/weburl"
 	"github.com/postern-id/postern/impl/internal/signin"
+	"github.com/postern-id/postern/impl/internal/signin/restart"
 	"github.com/postern-id/postern/impl/internal/web/page"
 )
 
@@ -42,25 +42,35 @@ type Pages struct {
 // Mount adds the pages to mux.
 func (p *Pages) Mount(mux *http.ServeMux) {
 	p.Renderer.Mount(mux)
+	signIn := page.Link{Text: "Sign in", Address: restart.KeptPath}
 	routes := map[string]page.Handler{
-		"GET /{$}":                 func(w http.ResponseWriter, _ *http.Request) error { return p.Redirect(w, "/account") },
-		"GET /login":               p.ShowLogin,
-		"POST /login":              p.submitLogin,
-		"POST /login/upstream":     p.chooseProvider,
-		"GET /verify":              p.showSecondStep,
-		"POST /verify":             p.submitSecondStep,
-		"GET " + signin.FinishPath: p.finishLogin,
-		"GET /consent":             p.showConsent,
-		"POST /consent":            p.submitConsent,
-		"GET /logout":              p.showLogout,
-		"POST /logout":             p.submitLogout,
+		"GET /{$}":                  p.leadTo("/account"),
+		"GET " + signin.LoginPath:   p.ShowLogin,
+		"POST " + signin.LoginPath:  p.submitLogin,
+		"POST /login/upstream":      p.submitLogin,
+		"GET " + signin.VerifyPath:  p.showSecondStep,
+		"POST " + signin.VerifyPath: p.submitSecondStep,
+		"GET " + signin.FinishPath:  p.finishLogin,
+		"GET " + restart.KeptPath:   p.followKept,
+		"GET " + NoReturnPath:       p.Notice("No way back", noReturn),
+		"GET /consent":              p.showConsent,
+		"POST /consent":             p.submitConsent,
+		"GET /logout":               p.showLogout,
+		"POST /logout":              p.submitLogout,
 
-		"GET /recover":       p.showCodeForm(recoverPage),
+		"GET /recover":       leavingSignIn(p.showCodeForm(recoverPage)),
 		"POST /recover":      p.sendRecoveryCode,
 		"GET /recover/code":  p.showCodeForm(recoverCodePage),
 		"POST /recover/code": p.submitRecoveryCode,
+		"GET /recover/done":  p.Notice("Your password is set", "You have been signed out everywhere.", signIn),
 		"GET /delete":        p.showCodeForm(deletePage),
 		"POST /delete":       p.submitDeletionCode,
+		"GET /delete/done":   p.Notice("Your account is deleted", "You can close this page."),
+
+		// Password managers look here (W3C, A Well-Known URL for Changing Passwords).
+		"GET /.well-known/change-password": p.leadTo("/account?open=password"),
+		// A form that was refused leaves its action in the address bar.
+		"GET /account/{action...}": p.leadTo("/account"),
 
 		"GET /account":              p.own(p.showAccount),
 		"POST /account/name":        p.change("name", p.changeName),
@@ -74,11 +84,19 @@ func (p *Pages) Mount(mux *http.ServeMux) {
 		"POST /account/delete":      p.change("delete", p.confirmed(p.startDeletion)),
 	}
 	if p.Registration {
-		routes["GET /register"], routes["POST /register"], routes["POST /register/code"] = p.showRegistration, p.sendRegistrationCode, p.submitRegistration
+		routes["GET /register"] = leavingSignIn(p.showRegistration)
+		routes["POST /register"] = p.sendRegistrationCode
+		routes["GET /register/code"] = p.leadTo("/register")
+		routes["POST /register/code"] = p.submitRegistration
+		routes["GET /register/done"] = p.Notice("Your account is ready", "Sign in to go on.", signIn)
 	}
 	for pattern, handler := range routes {
 		mux.Handle(pattern, p.Handle(handler))
 	}
+}
+
+func (p *Pages) leadTo(path string) page.Handler {
+	return func(w http.ResponseWriter, _ *http.Request) error { return p.Redirect(w, path) }
 }
 
 // signedIn returns the visitor's session and identity. The session is nil if there is none.
@@ -105,7 +123,8 @@ func (p *Pages) own(handler ownHandler) page.Handler {
 			return err
 		}
 		if current == nil {
-			return p.Redirect(w, weburl.WithQuery("/login", "referrer", p.Base.URL("/account")))
+			back := weburl.WithQuery(p.Base.URL("/account"), "open", r.Form.Get("open"))
+			return p.Redirect(w, weburl.WithQuery(signin.LoginPath, "referrer", back))
 		}
 		caller := access.Caller{
 			Scheme:      access.SessionCookie,

@@ -10,8 +10,8 @@ import (
 
 func (c *Installation) wireIssuer() {
 	s := c.Settings
-	c.Clients = client.NewStore(c.DB, c.Vault, c.eventLog(), c.Now, s.OutboundAllow, issuer.AssertionAudiences(s.Base))
-	c.Hooks = &hook.Store{DB: c.DB, Vault: c.Vault, Events: c.eventLog(), Outbound: s.OutboundAllow}
+	c.Clients = client.NewStore(c.DB, c.Vault, c.Events, c.Now, s.OutboundAllow, issuer.AssertionAudiences(s.Base))
+	c.Hooks = &hook.Store{DB: c.DB, Vault: c.Vault, Events: c.Events, Outbound: s.OutboundAllow}
 	credentials := &hook.Credentials{
 		Keys:          c.Keys,
 		Issuer:        s.Base.URL(issuer.Path),
@@ -42,15 +42,16 @@ func (c *Installation) wireIssuer() {
 
 func (c *Installation) wireBroker() {
 	c.Broker = &broker.Service{
-		DB:       c.DB,
-		Vault:    c.Vault,
-		Events:   c.eventLog(),
-		Now:      c.Now,
-		Base:     c.Settings.Base,
-		Settings: c.Reloadable,
-		Accounts: c.Accounts,
-		Logins:   c.Logins,
-		Upstream: c.Upstream,
+		DB:         c.DB,
+		Vault:      c.Vault,
+		Events:     c.Events,
+		Now:        c.Now,
+		Base:       c.Settings.Base,
+		Settings:   c.Reloadable,
+		Accounts:   c.Accounts,
+		Logins:     c.Logins,
+		Upstream:   c.Upstream,
+		Unfinished: c.Unfinished,
 	}
 	c.BrokerAdmin = &broker.Admin{
 		DB:       c.DB,

@@ -27,6 +27,3 @@ func (c *Installation) wireEvents() {
 	c.Events.Queue = c.Webhooks.Queue
 	c.Webhooks.Deliver(c.Log)
 }
-
-// eventLog is what every change records its event in.
-func (c *Installation) eventLog() *event.Log { return c.Events }

@@ -30,6 +30,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/platform/settings"
 	"github.com/postern-id/postern/impl/internal/platform/settings/reloadable"
 	"github.com/postern-id/postern/impl/internal/platform/textfile"
+	"github.com/postern-id/postern/impl/internal/platform/throttle"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
 	"github.com/postern-id/postern/impl/internal/providers/hydra"
 	"github.com/postern-id/postern/impl/internal/providers/upstream"
@@ -44,6 +45,9 @@ type Options struct {
 	Log *slog.Logger
 	// PasswordCost is bcrypt's cost, which tests lower. The default is bcrypt's own.
 	PasswordCost int
+	// UnfinishedRoom is how many sign-ins of one kind may be unfinished before addresses get less than their
+	// tenth of that. Tests lower it. The default is 100,000.
+	UnfinishedRoom int
 	// OwnsProcess lets the server raise GOMAXPROCS by one while password hashes fill every core.
 	OwnsProcess bool
 	// KeepSigningKey is for a command beside a server, whose environment may name another algorithm.
@@ -57,11 +61,12 @@ type Installation struct {
 	Settings   *settings.Settings
 	Reloadable *reloadable.Settings
 
-	DB        *db.DB
-	Vault     *vault.Vault
-	Authority *pki.Authority
-	Jobs      *jobs.Queue
-	Outbox    *mail.Outbox
+	DB         *db.DB
+	Vault      *vault.Vault
+	Authority  *pki.Authority
+	Jobs       *jobs.Queue
+	Outbox     *mail.Outbox
+	Unfinished *throttle.Unfinished
 
 	Stats    *stats.Counters
 	Events   *event.Log
@@ -142,13 +147,14 @@ func (c *Installation) openKeys(ctx context.Context) error {
 // wire builds the wings from the bottom up.
 func (c *Installation) wire(ctx context.Context) (err error) {
 	c.Jobs.Sweep(c.DB, c.Now)
+	c.Unfinished = &throttle.Unfinished{Now: c.Now, Room: c.UnfinishedRoom}
 	c.wireEvents()
 	if err := c.wirePeople(); err != nil {
 		return err
 	}
 	c.wireProviders()
 	c.wireSignIn()
-	c.Keys, err = signing.Open(ctx, c.DB, c.Vault, c.eventLog(), c.Now, c.Settings.SigningAlgorithm, c.KeepSigningKey)
+	c.Keys, err = signing.Open(ctx, c.DB, c.Vault, c.Events, c.Now, c.Settings.SigningAlgorithm, c.KeepSigningKey)
 	if err != nil {
 		return err
 	}

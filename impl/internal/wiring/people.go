@@ -14,7 +14,7 @@ func (c *Installation) wirePeople() (err error) {
 	c.Sessions = &session.Store{
 		DB:           c.DB,
 		Vault:        c.Vault,
-		Events:       c.eventLog(),
+		Events:       c.Events,
 		Now:          c.Now,
 		Idle:         s.SessionIdle,
 		Lifetime:     s.SessionLifetime,
@@ -33,7 +33,7 @@ func (c *Installation) wirePeople() (err error) {
 	c.Accounts = &account.Store{
 		DB:                c.DB,
 		Vault:             c.Vault,
-		Events:            c.eventLog(),
+		Events:            c.Events,
 		Sessions:          c.Sessions,
 		Hasher:            password.NewHasher(c.PasswordCost, c.OwnsProcess),
 		Now:               c.Now,

@@ -9,13 +9,14 @@ import (
 func (c *Installation) wireProviders() {
 	s := c.Settings
 	c.Upstream = &upstream.Service{
-		DB:        c.DB,
-		Vault:     c.Vault,
-		Events:    c.eventLog(),
-		Now:       c.Now,
-		Base:      s.Base,
-		Settings:  c.Reloadable,
-		Authority: c.Authority,
+		DB:         c.DB,
+		Vault:      c.Vault,
+		Events:     c.Events,
+		Now:        c.Now,
+		Base:       s.Base,
+		Settings:   c.Reloadable,
+		Authority:  c.Authority,
+		Unfinished: c.Unfinished,
 	}
 	if s.HydraAdminURL != "" {
 		c.Hydra = hydra.New(s.HydraAdminURL, s.SessionIdle)
@@ -35,6 +36,7 @@ func (c *Installation) wireSignIn() {
 		Challenges: c.Mailed.Store,
 		Upstream:   c.Upstream,
 		Hydra:      c.Hydra,
+		Unfinished: c.Unfinished,
 		LoginURL:   s.LoginURL,
 		VerifyURL:  s.VerifyURL,
 		Endings:    map[signin.Purpose]signin.Ending{},

@@ -15,27 +15,16 @@ func (s *Server) Authenticate(ctx context.Context, request gen.AuthenticateReque
 	if err != nil {
 		return nil, err
 	}
-	outcome, err := s.Logins.Resume(ctx, pending)
+	id, stepID := contract.Value(request.Body.ID), contract.Value(request.Body.OTPChallenge)
+	outcome, err := s.Logins.Resume(ctx, pending, stepID)
 	var reply gen.Authenticate200JSONResponse
-	switch id, secondStep := contract.Value(request.Body.ID), contract.Value(request.Body.OTPChallenge); {
-	case err != nil || outcome.Next != "":
-	case secondStep != "":
-		outcome, err = s.afterSecondStep(ctx, pending, secondStep)
-	case id != "":
-		outcome, err = s.Logins.Password(ctx, pending, id, contract.Value(request.Body.Password))
+	if err == nil && outcome.Next == "" && stepID == "" && id != "" {
+		outcome, err = s.Logins.Offer(ctx, pending, signin.Password{ID: id, Password: contract.Value(request.Body.Password)})
 		reply.ID, reply.NotFound = id, outcome.Identity.Key == ""
 	}
 	reply.ID = cmp.Or(outcome.Identity.ID, reply.ID)
 	reply.Authenticated, reply.TOTPRequired, reply.RedirectTo = outcome.Next != "", outcome.TOTP, outcome.Next
 	return reply, err
-}
-
-func (s *Server) afterSecondStep(ctx context.Context, pending signin.Login, id string) (signin.Outcome, error) {
-	step, err := s.Challenges.Get(ctx, id)
-	if err != nil {
-		return signin.Outcome{}, err
-	}
-	return s.Logins.Verified(ctx, pending, step)
 }
 
 func (s *Server) VerifyOTP(ctx context.Context, request gen.VerifyOTPRequestObject) (gen.VerifyOTPResponseObject, error) {
@@ -52,7 +41,7 @@ func (s *Server) VerifyOTP(ctx context.Context, request gen.VerifyOTPRequestObje
 	if fault.Is(err, fault.NotFound) { // No password was right.
 		err = nil
 	} else if err == nil && step.Identity.Key == identity.Key {
-		outcome, err = s.Logins.Code(ctx, pending, step, request.Body.OTP)
+		outcome, err = s.Logins.OfferCode(ctx, pending, step, request.Body.OTP)
 	}
 	return gen.VerifyOTP200JSONResponse{ID: identity.ID, Verified: outcome.Next != "", RedirectTo: outcome.Next}, err
 }

@@ -116,12 +116,16 @@ func (g *gate) forBearer(path string) http.HandlerFunc {
 }
 
 func (g *gate) forBrowser(path string) http.HandlerFunc {
+	var onward []page.Link
+	if path == logoutPath { // Whatever is wrong with the request, the person still wants to leave.
+		onward = []page.Link{{Text: "Sign out", Address: issuer.SignedOutPath}}
+	}
 	return func(w http.ResponseWriter, r *http.Request) {
 		if err := parse(r); fault.Is(err, fault.TooLarge) {
 			g.api.Fail(w, r, err)
 			return
 		} else if err != nil {
-			g.pages.Error(w, r, err)
+			g.pages.Error(w, r, err, onward...)
 			return
 		}
 		// A browser keeps its cookies from another site's POST, but not from the GET that follows.
@@ -133,7 +137,7 @@ func (g *gate) forBrowser(path string) http.HandlerFunc {
 		if g.pass(held, r, path); held.status != 0 {
 			var failure oidc.Error
 			_ = json.Unmarshal(held.body.Bytes(), &failure)
-			g.pages.Problem(w, r, held.status, cmp.Or(failure.Description, string(failure.ErrorType)))
+			g.pages.Problem(w, r, held.status, cmp.Or(failure.Description, string(failure.ErrorType)), onward...)
 		}
 	}
 }

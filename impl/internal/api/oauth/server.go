@@ -84,12 +84,20 @@ func (s *server) Authorize(ctx context.Context, r *op.ClientRequest[oidc.AuthReq
 	if err == nil {
 		location, err = s.issuer.Authorize(ctx, unwrap(r.Client), issuer.Authorization{
 			Request: issuer.Request{
-				RedirectURI: r.Data.RedirectURI, Scopes: scopes(r.Form), State: r.Data.State, Nonce: r.Data.Nonce,
-				CodeChallenge: r.Data.CodeChallenge, ResponseMode: string(r.Data.ResponseMode),
-				Prompt: client.Distinct(r.Data.Prompt), HookContext: hookContext(r.Form),
+				RedirectURI:   r.Data.RedirectURI,
+				Scopes:        scopes(r.Form),
+				State:         r.Data.State,
+				Nonce:         r.Data.Nonce,
+				CodeChallenge: r.Data.CodeChallenge,
+				ResponseMode:  string(r.Data.ResponseMode),
+				Prompt:        client.Distinct(r.Data.Prompt),
+				HookContext:   hookContext(r.Form),
 			},
-			CodeChallengeMethod: string(r.Data.CodeChallengeMethod), MaxAge: r.Data.MaxAge,
-			LoginHint: r.Data.LoginHint, IDTokenHint: r.Data.IDTokenHint,
+			CodeChallengeMethod: string(r.Data.CodeChallengeMethod),
+			MaxAge:              r.Data.MaxAge,
+			LoginHint:           r.Data.LoginHint,
+			IDTokenHint:         r.Data.IDTokenHint,
+			Address:             issuer.Path + authorizePath + "?" + r.Form.Encode(),
 		})
 	}
 	switch {
@@ -131,7 +139,11 @@ func hookContext(form url.Values) map[string][]string {
 
 func (s *server) EndSession(ctx context.Context, r *op.Request[oidc.EndSessionRequest]) (*op.Redirect, error) {
 	location, err := s.issuer.Logout(ctx, issuer.Logout{
-		IDTokenHint: r.Data.IdTokenHint, ClientID: r.Data.ClientID, RedirectURI: r.Data.PostLogoutRedirectURI, State: r.Data.State,
+		IDTokenHint: r.Data.IdTokenHint,
+		ClientID:    r.Data.ClientID,
+		RedirectURI: r.Data.PostLogoutRedirectURI,
+		State:       r.Data.State,
+		Address:     issuer.Path + logoutPath + "?" + r.Form.Encode(),
 	})
 	if err != nil {
 		return nil, failure(ctx, err)

@@ -12,12 +12,19 @@ import (
 	"github.com/postern-id/postern/impl/internal/signin"
 )
 
-// callbackPath is the same for every mount, so that the provider needs only one redirect URI.
-const callbackPath = "/authn/session"
+const (
+	preauthPath = "/authn/preauth"
+	// callbackPath is the same for every mount, so that the provider needs only one redirect URI.
+	callbackPath = "/authn/session"
+)
 
 // beginAtProvider returns the address of the upstream provider's sign-in.
 func (s *Server) beginAtProvider(ctx context.Context, referrer string) (string, error) {
-	pending, err := s.Logins.Begin(ctx, signin.ForSession, signin.Details{ReturnTo: s.Base.OnOrigin(referrer)}, nil)
+	details := signin.Details{
+		ReturnTo: s.Base.OnOrigin(referrer),
+		Restart:  s.Logins.RestartAt(weburl.WithQuery(preauthPath, "referrer", referrer), signin.Demand{}),
+	}
+	pending, err := s.Logins.Begin(ctx, signin.ForSession, details, signin.Attempt{})
 	if err != nil {
 		return "", err
 	}

@@ -4,9 +4,13 @@ package session
 import (
 	"context"
 	"fmt"
+	"log/slog"
 	"net/http"
 	"net/url"
 	"strings"
+	"time"
+
+	"golang.org/x/time/rate"
 
 	gen "github.com/postern-id/postern/gen/session"
 	"github.com/postern-id/postern/impl/internal/api/contract"
@@ -34,10 +38,15 @@ type Server struct {
 	Pages    *page.Renderer
 	// SignInPage answers a browser at /preauth.
 	SignInPage page.Handler
+	Log        *slog.Logger
+
+	// warnings keeps a proxy that is set up wrongly from filling the log.
+	warnings rate.Sometimes
 }
 
 // API returns the contract, filled by the server.
 func (s *Server) API(byAuthorization contract.Authenticator) *contract.API {
+	s.warnings = rate.Sometimes{First: 20, Interval: time.Minute}
 	origins := http.NewCrossOriginProtection()
 	for _, origin := range (returnto.Origins{}).With(s.Base.String(), s.SessionLoginForm) {
 		_ = origins.AddTrustedOrigin(origin) // The settings have checked them.
@@ -103,7 +112,11 @@ func (s *Server) render(w http.ResponseWriter, r *http.Request, status int, know
 		text = strings.Join(lines, "; ")
 	}
 	if wantsPage(r) {
-		s.Pages.Problem(w, r, status, text)
+		var onward []page.Link
+		if r.URL.Query().Has("state") { // The visitor has come back from the provider.
+			onward = append(onward, page.StartAgain())
+		}
+		s.Pages.Problem(w, r, status, text, onward...)
 		return
 	}
 	http.Error(w, text, status)

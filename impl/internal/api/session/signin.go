@@ -1,6 +1,7 @@
 package session
 
 import (
+	"cmp"
 	"context"
 	"net/http"
 	"path"
@@ -8,9 +9,11 @@ import (
 
 	gen "github.com/postern-id/postern/gen/session"
 	"github.com/postern-id/postern/impl/internal/api/contract"
+	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/platform/visitor"
+	"github.com/postern-id/postern/impl/internal/signin"
 )
 
 func (s *Server) Preauth(ctx context.Context, request gen.PreauthRequestObject) (gen.PreauthResponseObject, error) {
@@ -22,6 +25,11 @@ func (s *Server) Preauth(ctx context.Context, request gen.PreauthRequestObject) 
 	}
 	s.Returns.Remember(ctx, referrer)
 	if access.From(ctx).ByCookie() {
+		if r.URL.Query().Has(session.Unreached) {
+			if err := s.Sessions.CheckReach(s.Base, referrer); err != nil {
+				return nil, err
+			}
+		}
 		if err := s.Sessions.Reissue(ctx); err != nil {
 			return nil, err
 		}
@@ -29,6 +37,9 @@ func (s *Server) Preauth(ctx context.Context, request gen.PreauthRequestObject) 
 
 	reply := gen.Preauth200JSONResponse{AuthenticationType: s.SessionProvider, AuthenticationTypeHyphenated: s.SessionProvider}
 	switch {
+	case s.UsesProvider() && wantsPage(r) && access.From(ctx).ByCookie(): // The provider's answer would be a conflict.
+		s.Returns.Remember(ctx, "")
+		return seeOther(cmp.Or(s.Base.OnOrigin(referrer), s.Base.URL("/account"))), nil
 	case s.UsesProvider():
 		address, err := s.beginAtProvider(ctx, referrer)
 		if err != nil {
@@ -71,7 +82,7 @@ func (s *Server) SignIn(ctx context.Context, request gen.SignInRequestObject) (g
 		return nil, err
 	}
 	in := request.Body
-	opened, err := s.Logins.Direct(ctx, in.Username, in.Password, contract.Value(in.OTP))
+	opened, err := s.Logins.Direct(ctx, signin.Password{ID: in.Username, Password: in.Password}, signin.Code(contract.Value(in.OTP)))
 	if err != nil {
 		return nil, err
 	}
@@ -80,7 +91,10 @@ func (s *Server) SignIn(ctx context.Context, request gen.SignInRequestObject) (g
 		return seeOther(referrer), nil
 	}
 	caller, err := s.Accounts.Describe(ctx, access.Caller{
-		Scheme: access.SessionCookie, IdentityKey: opened.IdentityKey, Since: opened.AuthenticatedAt.Time, Until: opened.ExpiresAt.Time,
+		Scheme:      access.SessionCookie,
+		IdentityKey: opened.IdentityKey,
+		Since:       opened.AuthenticatedAt.Time,
+		Until:       opened.ExpiresAt.Time,
 	})
 	return gen.SignIn200JSONResponse{SessionJSONResponse: s.show(ctx, caller)}, err
 }

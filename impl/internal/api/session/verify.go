@@ -9,10 +9,13 @@ import (
 	gen "github.com/postern-id/postern/gen/session"
 	"github.com/postern-id/postern/impl/internal/api/contract"
 	"github.com/postern-id/postern/impl/internal/people/account"
+	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/edge"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/platform/weburl"
+	"github.com/postern-id/postern/impl/internal/signin"
+	"github.com/postern-id/postern/impl/internal/web"
 )
 
 var escapeGroup = strings.NewReplacer("%", "%25", ",", "%2C")
@@ -23,10 +26,7 @@ func (s *Server) Verify(ctx context.Context, request gen.VerifyRequestObject) (g
 	}
 	caller := access.From(ctx)
 	if !caller.IsPerson() {
-		signIn := weburl.WithQuery(s.Base.URL("/authn/preauth"), "referrer", s.wanted(ctx))
-		if s.SessionProvider == "database" && s.SessionLoginForm == "" {
-			signIn = weburl.WithQuery(s.Base.URL("/login"), "referrer", s.wanted(ctx))
-		}
+		signIn := s.signInFor(ctx, s.wanted(ctx))
 		if contract.Value(request.Params.Redirect) == "true" {
 			return seeOther(signIn), nil
 		}
@@ -55,15 +55,34 @@ func holds(caller access.Caller, group string) bool {
 	return slices.ContainsFunc(caller.Groups, func(held string) bool { return account.Fold(held) == account.Fold(group) })
 }
 
-// wanted is the address that the proxy was asked for, if a sign-in may return there.
+// wanted is the address that the proxy was asked for, or "".
 func (s *Server) wanted(ctx context.Context) string {
 	header := requestOf(ctx).Header
 	address := header.Get("X-Forwarded-Uri")
 	if host := header.Get("X-Forwarded-Host"); host != "" {
 		address = cmp.Or(header.Get("X-Forwarded-Proto"), s.Base.Scheme()) + "://" + host + address
 	}
-	if address = cmp.Or(header.Get("X-Original-URL"), address); s.Returns.Check("", address) != nil {
-		return ""
+	return cmp.Or(header.Get("X-Original-URL"), address)
+}
+
+// signInFor returns the sign-in page that leads back to an address, or else to a page that says why it cannot.
+func (s *Server) signInFor(ctx context.Context, wanted string) string {
+	signIn := s.Base.URL(preauthPath)
+	if s.SessionProvider == "database" && s.SessionLoginForm == "" {
+		signIn = s.Base.URL(signin.LoginPath)
 	}
-	return address
+	if origin, unlisted := s.Returns.Unlisted(wanted); unlisted {
+		s.warnings.Do(func() {
+			s.Log.WarnContext(ctx, "a sign-in cannot return to a proxy's host: add it to POSTERN_REDIRECT_ALLOW", "origin", origin)
+		})
+		return weburl.WithQuery(signIn, "referrer", s.Base.URL(web.NoReturnPath))
+	}
+	if s.Returns.Check("", wanted) != nil {
+		return signIn
+	}
+	signIn = weburl.WithQuery(signIn, "referrer", wanted)
+	if s.Sessions.CheckReach(s.Base, wanted) != nil {
+		return weburl.WithQuery(signIn, session.Unreached, "true")
+	}
+	return signIn
 }

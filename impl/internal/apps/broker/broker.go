@@ -20,7 +20,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/platform/settings/reloadable"
-	"github.com/postern-id/postern/impl/internal/platform/unfinished"
+	"github.com/postern-id/postern/impl/internal/platform/throttle"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
 	"github.com/postern-id/postern/impl/internal/platform/visitor"
 	"github.com/postern-id/postern/impl/internal/platform/weburl"
@@ -32,21 +32,24 @@ const (
 	requestLabel vault.Label = "broker request"
 	profileLabel vault.Label = "broker profile"
 
+	requests throttle.Kind = "broker requests"
+
 	// settled is signalled with the key of a request that has been answered or refused.
 	settled db.Topic = "broker"
 )
 
 // Service keeps requests. Polls wait only while Run runs.
 type Service struct {
-	DB       *db.DB
-	Vault    *vault.Vault
-	Events   *event.Log
-	Now      func() time.Time
-	Base     weburl.Base
-	Settings *reloadable.Settings
-	Accounts *account.Store
-	Logins   *signin.Service
-	Upstream *upstream.Service
+	DB         *db.DB
+	Vault      *vault.Vault
+	Events     *event.Log
+	Now        func() time.Time
+	Base       weburl.Base
+	Settings   *reloadable.Settings
+	Accounts   *account.Store
+	Logins     *signin.Service
+	Upstream   *upstream.Service
+	Unfinished *throttle.Unfinished
 
 	polls polls
 }
@@ -64,10 +67,10 @@ type Request struct {
 
 // Open makes a request. It can fail with Throttled.
 func (s *Service) Open(ctx context.Context, userID string, force bool) (Request, error) {
-	if err := unfinished.Admit(ctx, s.DB, `broker_requests WHERE expires_at > $1`, s.Now()); err != nil {
+	set, id := s.Settings.Current().Broker, newID()
+	if err := s.Unfinished.Admit(ctx, requests, set.RequestLifetime); err != nil {
 		return Request{}, err
 	}
-	set, id := s.Settings.Current().Broker, newID()
 	request := Request{ID: id, Key: s.key(id), UserID: userID, Force: force || set.ForceAuthn}
 	_, err := s.DB.Exec(ctx, `INSERT INTO broker_requests (key, user_id, force_authn, address, expires_at) VALUES ($1, $2, $3, $4, $5)`,
 		request.Key, userID, request.Force, visitor.Of(ctx).Network(), s.Now().Add(set.RequestLifetime))

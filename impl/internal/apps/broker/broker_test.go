@@ -144,12 +144,15 @@ func TestEachStepMayGoToEitherReplica(t *testing.T) {
 
 func TestStrangersCannotFillTheDatabase(t *testing.T) {
 	s := servertest.One(t, servertest.StartOIDCProvider(t).Settings())
+	s.RestartWithRoom(30)
 	request := s.NewLoginRequest("bob")
-	s.NewBrowser().Open(request.LoginURL).Is(303)
-	s.Multiply("upstream_attempts", 9_999, "secret_hash")
+	for range 3 {
+		s.NewBrowser().Open(request.LoginURL).Is(303)
+	}
 	s.NewBrowser().Open(request.LoginURL).Is(429)
-	s.Multiply("broker_requests", 9_999)
-	assert.NotEmpty(t, s.Send("GET", "/requests/new/bob").Is(429, "10000").Header.Get("Retry-After"))
+	s.NewLoginRequest("bob")
+	s.NewLoginRequest("bob")
+	assert.NotEmpty(t, s.Send("GET", "/requests/new/bob").Is(429, "limit of 3 ").Header.Get("Retry-After"))
 }
 
 func TestTheSettingsShapeARequest(t *testing.T) {

@@ -8,8 +8,8 @@ import (
 	"github.com/postern-id/postern/impl/internal/people/account"
 	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/weburl"
 	"github.com/postern-id/postern/impl/internal/signin"
+	"github.com/postern-id/postern/impl/internal/signin/restart"
 )
 
 // DonePath is the page that tells a person to go back to their program.
@@ -26,16 +26,30 @@ type localProfile struct {
 	Email string `json:"email,omitempty"`
 }
 
-// BeginLogin starts Postern's own sign-in for a request, and returns its page.
-// No session can finish it. It can fail with Throttled.
-func (s *Service) BeginLogin(ctx context.Context, request Request) (location string, err error) {
+// Assess returns how far the visitor's session takes them towards answering a request.
+func (s *Service) Assess(ctx context.Context, request Request) (signin.Attempt, error) {
+	return s.Logins.Assess(ctx, signin.Demand{Again: request.Force})
+}
+
+// BeginLogin starts Postern's own sign-in for a request, and returns its page. Finishing it answers the request
+// with no question, so start from a session only if its person has confirmed. It can fail with Throttled.
+func (s *Service) BeginLogin(ctx context.Context, request Request, from signin.Attempt) (location string, err error) {
 	key, err := json.Marshal(request.Key)
 	if err != nil {
 		return "", err
 	}
-	details := signin.Details{Title: "a program that asks for " + request.UserID, Hint: request.UserID, Request: key}
-	pending, err := s.Logins.Begin(ctx, signin.ForBroker, details, nil)
-	return weburl.WithQuery(s.Base.URL("/login"), "login_challenge", pending.Challenge), err
+	pending, err := s.Logins.Begin(ctx, signin.ForBroker, signin.Details{
+		Title:   "a program that asks for " + request.UserID,
+		Hint:    request.UserID,
+		Request: key,
+		Restart: s.Restart(request),
+	}, from)
+	return s.Logins.PageOf(pending), err
+}
+
+// Restart returns the ticket that leads back to a request's login URL.
+func (s *Service) Restart(request Request) restart.Ticket {
+	return s.Logins.RestartAt("/"+string(s.Protocol())+"/login/"+request.ID, signin.Demand{Again: request.Force})
 }
 
 // AfterLogin is the signin.Ending of BeginLogin.
@@ -47,13 +61,20 @@ func (s *Service) AfterLogin(ctx context.Context, details signin.Details, signed
 	return s.Base.URL(DonePath), s.answerLocally(ctx, key, signedIn)
 }
 
-// Approve answers a request for someone who is signed in and has confirmed it.
-// It can fail with Forbidden or NotFound.
-func (s *Service) Approve(ctx context.Context, request Request, signedIn *session.Session) error {
+// Approve is for someone who has confirmed a request. It answers that if their session will do,
+// and returns where they go. It can fail with Forbidden, NotFound or Throttled.
+func (s *Service) Approve(ctx context.Context, request Request) (location string, err error) {
 	if request.Force {
-		return fault.New(fault.Forbidden, "This request needs a new sign-in. Open its address again.")
+		return "", fault.New(fault.Forbidden, "This request needs a new sign-in. Open its address again.")
 	}
-	return s.answerLocally(ctx, request.Key, signedIn)
+	attempt, err := s.Assess(ctx, request)
+	switch {
+	case err != nil:
+		return "", err
+	case attempt.Needs() != signin.Nothing:
+		return s.BeginLogin(ctx, request, attempt)
+	}
+	return DonePath, s.answerLocally(ctx, request.Key, attempt.Session)
 }
 
 func (s *Service) answerLocally(ctx context.Context, key string, signedIn *session.Session) error {

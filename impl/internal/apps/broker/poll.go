@@ -55,6 +55,7 @@ func (s *Service) collect(ctx context.Context, key string) (upstream.Claims, err
 	if len(sealed) > 0 {
 		var deleted int64
 		if deleted, err = s.DB.Exec(ctx, `DELETE FROM broker_requests WHERE key = $1`, key); deleted == 1 {
+			s.Unfinished.Release(ctx, requests)
 			return s.unseal(sealed)
 		} else if err == nil { // Another poll was first.
 			err = db.ErrNoRows

@@ -3,19 +3,17 @@ package issuer
 import (
 	"context"
 	"encoding/json"
-	"net/url"
 	"regexp"
 	"slices"
-	"strings"
 
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl/internal/apps/client"
 	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/vault"
 	"github.com/postern-id/postern/impl/internal/platform/weburl"
 	"github.com/postern-id/postern/impl/internal/signin"
+	"github.com/postern-id/postern/impl/internal/signin/restart"
 )
 
 // maxRequestSize bounds what a stranger can make Postern store for one login.
@@ -35,6 +33,8 @@ type Request struct {
 	HookContext   map[string][]string `json:"hook_context,omitempty"`
 	// Subject is the only person who may answer, from id_token_hint.
 	Subject string `json:"subject,omitempty"`
+	// Restart makes the request again.
+	Restart restart.Ticket `json:"-"`
 }
 
 func (r Request) prompts(value string) bool { return slices.Contains(r.Prompt, value) }
@@ -47,6 +47,8 @@ type Authorization struct {
 	MaxAge      *uint
 	LoginHint   string
 	IDTokenHint string
+	// Address is the whole request as a GET, from Postern's own path on.
+	Address string
 }
 
 // Authorize takes a request whose redirect URI the client has registered, and
@@ -62,19 +64,27 @@ func (i *Issuer) Authorize(ctx context.Context, c *client.Client, a Authorizatio
 	if len(stored)+len(a.LoginHint) > maxRequestSize {
 		return "", refuse("invalid_request", "The parameters are over the limit of %d KiB.", maxRequestSize>>10)
 	}
-	signedIn, err := i.usableSession(ctx, a)
-	switch {
+	demand := signin.NewDemand(a.Prompt, a.MaxAge)
+	demand.Person = a.Subject
+	a.Restart = i.Logins.RestartAt(a.Address, demand)
+	attempt, err := i.Logins.Assess(ctx, demand)
+	switch enough := attempt.Needs() == signin.Nothing; {
 	case err != nil:
 		return "", err
-	case signedIn == nil && a.prompts("none"):
+	case !enough && a.prompts("none"):
 		return "", refuse("login_required", "The person must sign in.")
 	// A team's own page sees every login, as it would with Hydra, and can pass it at once.
-	case signedIn != nil && (a.prompts("none") || i.Logins.LoginURL == "/login"):
-		return i.proceed(ctx, c, a.Request, signedIn)
+	case enough && (a.prompts("none") || i.Logins.LoginURL == signin.LoginPath):
+		return i.proceed(ctx, c, a.Request, attempt.Session)
 	}
-	details := signin.Details{Title: c.Name, Hint: a.LoginHint, Request: stored, Demand: signin.NewDemand(a.prompts("login"), a.MaxAge)}
-	begun, err := i.Logins.Begin(ctx, signin.ForOAuth, details, signedIn)
-	return weburl.WithQuery(i.Base.URL(i.Logins.LoginURL), "login_challenge", begun.Challenge), err
+	begun, err := i.Logins.Begin(ctx, signin.ForOAuth, signin.Details{
+		Title:   c.Name,
+		Hint:    a.LoginHint,
+		Demand:  demand,
+		Request: stored,
+		Restart: a.Restart,
+	}, attempt)
+	return i.Logins.PageOf(begun), err
 }
 
 var s256Challenge = regexp.MustCompile(`^[\w-]{43}$`)
@@ -115,21 +125,6 @@ func (i *Issuer) checkAuthorization(ctx context.Context, c *client.Client, a *Au
 // Prompts lists the values of prompt that Authorize acts on.
 func Prompts() []string { return []string{"none", "login", "select_account", "consent"} }
 
-// usableSession returns the browser's session if it satisfies the request.
-func (i *Issuer) usableSession(ctx context.Context, a Authorization) (*session.Session, error) {
-	if a.prompts("login") || a.prompts("select_account") {
-		return nil, nil
-	}
-	signedIn, err := i.Sessions.Use(ctx)
-	if signedIn == nil || a.MaxAge != nil && i.Now().Sub(signedIn.AuthenticatedAt.Time).Seconds() >= float64(*a.MaxAge) {
-		return nil, err
-	}
-	if expected, err := i.isExpected(ctx, a.Request, signedIn); !expected {
-		return nil, err
-	}
-	return signedIn, err
-}
-
 func (i *Issuer) isExpected(ctx context.Context, r Request, signedIn *session.Session) (bool, error) {
 	if r.Subject == "" {
 		return true, nil
@@ -144,6 +139,7 @@ func (i *Issuer) AfterLogin(ctx context.Context, details signin.Details, signedI
 	if err := json.Unmarshal(details.Request, &r); err != nil {
 		return "", err
 	}
+	r.Restart = details.Restart
 	c, err := i.clientOf(ctx, r)
 	if err != nil {
 		return "", err
@@ -174,7 +170,7 @@ func (i *Issuer) proceed(ctx context.Context, c *client.Client, r Request, signe
 		return i.refusal(r, "consent_required", "The person must consent."), nil
 	case !consented:
 		challenge, err := i.ask(ctx, consentPrompt, signedIn, r)
-		return weburl.WithQuery(i.Base.URL("/consent"), "consent_challenge", challenge), err
+		return r.Restart.AddTo(weburl.WithQuery(i.Base.URL("/consent"), "consent_challenge", challenge)), err
 	}
 	var location string
 	err = i.DB.Tx(ctx, func(tx *db.Tx) error {
@@ -182,40 +178,4 @@ func (i *Issuer) proceed(ctx context.Context, c *client.Client, r Request, signe
 		return err
 	})
 	return location, err
-}
-
-func (i *Issuer) issueCode(ctx context.Context, tx *db.Tx, c *client.Client, r Request, signedIn *session.Session) (location string, err error) {
-	code, now := vault.NewSecret(), i.Now()
-	location = i.reply(r, url.Values{"code": {code}})
-	r.State = ""
-	// A session that has been ended gets no code, and one that is about to be keeps it where its end will find it.
-	added, err := tx.Exec(ctx, `
-		INSERT INTO grants (key, client_key, ends_at_logout, scopes, request, code_hash, created_at, expires_at,
-			code_used, identity_key, session_key, methods, authenticated_at)
-		SELECT $1, $2, $3, $4, $5, $6, $7, $8, FALSE, identity_key, key, methods, authenticated_at FROM sessions WHERE key = $9`+tx.KeepRows(),
-		db.NewKey(), c.Key, c.OIDC.DeleteTokensOnLogout, db.List(r.Scopes), db.AsJSON(r), i.Vault.Hash(codeLabel, code),
-		now, c.CodeLifetime.After(now), signedIn.Key)
-	if err == nil && added == 0 {
-		return "", signin.ErrUnknown()
-	}
-	return location, err
-}
-
-func (i *Issuer) refusal(r Request, code, description string) string {
-	return i.reply(r, url.Values{"error": {code}, "error_description": {description}})
-}
-
-// reply names the issuer, so that a client of several cannot mix them up (RFC 9207).
-func (i *Issuer) reply(r Request, result url.Values) string {
-	result.Set("iss", i.URL())
-	if r.State != "" {
-		result.Set("state", r.State)
-	}
-	separator := "?"
-	if r.ResponseMode == "fragment" {
-		separator = "#"
-	} else if strings.Contains(r.RedirectURI, "?") {
-		separator = "&"
-	}
-	return r.RedirectURI + separator + result.Encode()
 }

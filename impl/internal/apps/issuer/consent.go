@@ -2,13 +2,16 @@ package issuer
 
 import (
 	"context"
+	"net/url"
 	"slices"
+	"strings"
 
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl/internal/apps/client"
 	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/providers/hydra"
+	"github.com/postern-id/postern/impl/internal/signin/restart"
 )
 
 // Consent is what a person is asked to allow.
@@ -18,6 +21,8 @@ type Consent struct {
 	Scopes        []client.Scope
 	// Settled says that the person need not be asked after all.
 	Settled bool
+	// Restart is set if the question's address cannot carry it, as with Hydra's.
+	Restart restart.Ticket
 
 	client  *client.Client
 	request Request
@@ -39,7 +44,7 @@ func (i *Issuer) hasConsent(ctx context.Context, c *client.Client, r Request, si
 // session but the one that was asked.
 func (i *Issuer) FindConsent(ctx context.Context, challenge string, signedIn *session.Session) (consent Consent, err error) {
 	consent.request, err = findOwnPrompt[Request](ctx, i, consentPrompt, challenge, signedIn)
-	if fault.Is(err, fault.Invalid) && i.Hydra != nil && challenge != "" {
+	if fault.IsExpired(err) && i.Hydra != nil && challenge != "" {
 		return i.findHydraConsent(ctx, challenge)
 	}
 	if err != nil {
@@ -91,4 +96,12 @@ func (i *Issuer) AnswerConsent(ctx context.Context, challenge string, signedIn *
 		return err
 	})
 	return location, err
+}
+
+// AskingConsent returns the address of an authorization request with consent added to its prompt.
+func AskingConsent(address string) string {
+	address, encoded, _ := strings.Cut(address, "?")
+	query, _ := url.ParseQuery(encoded)
+	query.Set("prompt", strings.Join(client.Distinct(strings.Fields(query.Get("prompt")+" consent")), " "))
+	return address + "?" + query.Encode()
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/providers/hydra"
+	"github.com/postern-id/postern/impl/internal/signin/restart"
 )
 
 // A consent or logout challenge that is not Postern's own may be Hydra's.
@@ -19,7 +20,10 @@ func (i *Issuer) findHydraConsent(ctx context.Context, challenge string) (Consen
 		return Consent{}, err
 	}
 	consent := Consent{
-		Title: cmp.Or(request.Client.Name, request.Client.ID), Person: request.Subject, hydra: &request,
+		Title:   cmp.Or(request.Client.Name, request.Client.ID),
+		Person:  request.Subject,
+		Restart: restart.Point{Address: request.URL, Fresh: true}.Seal(i.Vault),
+		hydra:   &request,
 		Settled: request.Skip || request.Client.SkipConsent || request.Handled != "",
 	}
 	for _, id := range request.Scopes {

@@ -8,12 +8,14 @@ import (
 	"slices"
 
 	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/apps/client"
 	"github.com/postern-id/postern/impl/internal/apps/signing"
 	"github.com/postern-id/postern/impl/internal/people/account"
 	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/platform/weburl"
+	"github.com/postern-id/postern/impl/internal/signin/restart"
 )
 
 // SignedOutPath is where a logout ends if the client names no address.
@@ -22,6 +24,8 @@ const SignedOutPath = "/logout"
 // Logout is a client's request to sign a person out (OpenID Connect RP-Initiated Logout).
 type Logout struct {
 	IDTokenHint, ClientID, RedirectURI, State string
+	// Address is the whole request as a GET, from Postern's own path on.
+	Address string
 }
 
 type pendingLogout struct {
@@ -30,63 +34,91 @@ type pendingLogout struct {
 	Hinted string `json:"hinted,omitempty"`
 }
 
-// Logout ends the session that the hint names. If the browser has another, the
-// person is asked first. It returns where the browser goes.
+// LogoutProblem is why a logout does not lead back to its client. It is a word for the page that asks.
+type LogoutProblem string
+
+// The problems that do not keep a person from signing out.
+const (
+	UnregisteredReturn LogoutProblem = "post_logout_redirect_uri"
+	RetiredHint        LogoutProblem = "id_token_hint"
+)
+
+// Logout ends the session that the hint names. If the browser has another, or the request
+// has a LogoutProblem, the person is asked first. It returns where the browser goes.
 func (i *Issuer) Logout(ctx context.Context, request Logout) (location string, err error) {
-	var hint idClaims
-	if request.IDTokenHint != "" {
-		if hint, err = i.readHint(ctx, request.IDTokenHint); err != nil {
-			return "", err
-		}
-	}
-	returnTo, err := i.afterLogout(ctx, request, hint)
+	pending, problem, err := i.readLogout(ctx, request)
 	if err != nil {
 		return "", err
 	}
+	if problem != "" {
+		i.Log.WarnContext(ctx, "a logout will not return to its client", "parameter", problem, "cause", problem.Cause())
+		pending.ReturnTo = weburl.WithQuery(i.Base.URL(SignedOutPath), "problem", string(problem))
+	}
 	signedIn, err := i.Sessions.Current(ctx)
-	switch {
+	switch own := i.LogoutURL == SignedOutPath; {
 	case err != nil:
 		return "", err
 	// A team's own page sees every logout, so that it can end its own session too.
-	case signedIn != nil && (signedIn.Key != hint.SessionID || i.LogoutURL != SignedOutPath):
-		challenge, err := i.ask(ctx, logoutPrompt, signedIn, pendingLogout{ReturnTo: returnTo, Hinted: hint.SessionID})
-		return weburl.WithQuery(i.Base.URL(i.LogoutURL), "logout_challenge", challenge), err
+	case signedIn != nil && (signedIn.Key != pending.Hinted || problem != "" || !own):
+		challenge, err := i.ask(ctx, logoutPrompt, signedIn, pending)
+		location = weburl.WithQuery(i.Base.URL(i.LogoutURL), "logout_challenge", challenge)
+		if own {
+			location = restart.Point{Address: request.Address}.Seal(i.Vault).AddTo(location)
+		}
+		return location, err
 	}
-	return returnTo, i.Sessions.SignOut(ctx, hint.SessionID)
+	return pending.ReturnTo, i.Sessions.SignOut(ctx, pending.Hinted)
 }
 
-func (i *Issuer) afterLogout(ctx context.Context, request Logout, hint idClaims) (string, error) {
+// Cause is for the client's developer. It is "" for a word that is no problem.
+func (p LogoutProblem) Cause() string {
+	switch p {
+	case UnregisteredReturn:
+		return "post_logout_redirect_uri is not registered for a client that client_id or id_token_hint names"
+	case RetiredHint:
+		return "id_token_hint has no key that is still published"
+	}
+	return ""
+}
+
+func (i *Issuer) readLogout(ctx context.Context, request Logout) (pending pendingLogout, problem LogoutProblem, err error) {
+	if len(request.State) > maxRequestSize {
+		return pending, "", refuse("invalid_request", "state is over the limit of %d KiB.", maxRequestSize>>10)
+	}
+	var hint idClaims
+	if request.IDTokenHint != "" {
+		if errors.Is(i.Keys.CheckKey(ctx, request.IDTokenHint), signing.ErrInvalid) {
+			return pending, RetiredHint, nil
+		}
+		if hint, err = i.readHint(ctx, request.IDTokenHint); err != nil {
+			return pending, "", err
+		}
+	}
 	clientID := cmp.Or(hint.AuthorizedParty, request.ClientID)
-	switch {
-	case request.ClientID != "" && request.ClientID != clientID:
-		return "", refuse("invalid_request", "id_token_hint was issued to another client than client_id.")
-	case clientID == "" && request.RedirectURI != "":
-		return "", refuse("invalid_request", "post_logout_redirect_uri needs id_token_hint or client_id.")
-	case len(request.State) > maxRequestSize:
-		return "", refuse("invalid_request", "state is over the limit of %d KiB.", maxRequestSize>>10)
-	case clientID == "":
-		return i.Base.URL(SignedOutPath), nil
+	if request.ClientID != "" && request.ClientID != clientID {
+		return pending, "", refuse("invalid_request", "id_token_hint was issued to another client than client_id.")
 	}
 	c, err := i.Clients.Find(ctx, clientID)
-	switch {
-	case fault.Is(err, fault.NotFound):
-		return "", refuse("invalid_request", "client_id is not a known client.")
-	case err != nil:
-		return "", err
-	case request.RedirectURI != "" && !slices.Contains(c.PostLogoutURLs(), request.RedirectURI):
-		return "", refuse("invalid_request", "post_logout_redirect_uri is not one of the addresses registered for this client.")
+	if fault.Is(err, fault.NotFound) { // None is named, or it has been deleted: nothing is registered.
+		c = &client.Client{}
+	} else if err != nil {
+		return pending, "", err
+	}
+	pending = pendingLogout{ReturnTo: i.Base.URL(SignedOutPath), Hinted: hint.SessionID}
+	if request.RedirectURI != "" && !slices.Contains(c.PostLogoutURLs(), request.RedirectURI) {
+		return pending, UnregisteredReturn, nil
 	}
 	if target := cmp.Or(request.RedirectURI, c.OIDC.PostLogoutURL); target != "" {
-		return weburl.WithQuery(target, "state", request.State), nil
+		pending.ReturnTo = weburl.WithQuery(target, "state", request.State)
 	}
-	return i.Base.URL(SignedOutPath), nil
+	return pending, "", nil
 }
 
 // AcceptLogout signs out whoever a logout challenge is about, for a caller that
 // is trusted with it, and returns where the browser goes. It can fail with Invalid or Forbidden.
 func (i *Issuer) AcceptLogout(ctx context.Context, challenge string) (location string, err error) {
 	pending, err := findPrompt[pendingLogout](ctx, i, logoutPrompt, challenge)
-	if fault.Is(err, fault.Invalid) && i.Hydra != nil {
+	if fault.IsExpired(err) && i.Hydra != nil {
 		return i.acceptHydraLogout(ctx, challenge)
 	}
 	if err != nil {
@@ -110,7 +142,7 @@ func errNotOwnLogout() error {
 // It is Invalid for any other session.
 func (i *Issuer) ConfirmLogout(ctx context.Context, challenge string, signedIn *session.Session) (location string, err error) {
 	pending, err := findOwnPrompt[pendingLogout](ctx, i, logoutPrompt, challenge, signedIn)
-	if fault.Is(err, fault.Invalid) && i.Hydra != nil {
+	if fault.IsExpired(err) && i.Hydra != nil {
 		return i.acceptHydraLogout(ctx, challenge)
 	}
 	if err != nil {

@@ -3,6 +3,7 @@ package issuer
 import (
 	"context"
 	"crypto/rand"
+	"errors"
 	"time"
 
 	"github.com/postern-id/postern/db"
@@ -51,14 +52,17 @@ const promptIsOpen = `challenge_hash = $1 AND kind = $2 AND expires_at > $3`
 
 func findPrompt[T any](ctx context.Context, i *Issuer, kind promptKind, challenge string) (found prompt[T], err error) {
 	err = i.DB.Get(ctx, &found, `SELECT session_key, details FROM prompts WHERE `+promptIsOpen, i.Vault.Hash(promptLabel, challenge), kind, i.Now())
-	return found, fault.IfMissing(err, fault.Invalid, "%s", promptGone(kind))
+	if errors.Is(err, db.ErrNoRows) {
+		return found, promptGone(kind)
+	}
+	return found, err
 }
 
 // findOwnPrompt is findPrompt for the session that was asked.
 func findOwnPrompt[T any](ctx context.Context, i *Issuer, kind promptKind, challenge string, signedIn *session.Session) (T, error) {
 	found, err := findPrompt[T](ctx, i, kind, challenge)
 	if err == nil && (signedIn == nil || signedIn.Key != found.SessionKey) {
-		err = promptGone(kind)
+		err = fault.New(fault.Invalid, "This %s challenge belongs to another session.", kind)
 	}
 	return found.Details.V, err
 }
@@ -72,5 +76,5 @@ func (i *Issuer) spendPrompt(ctx context.Context, tx *db.Tx, kind promptKind, ch
 }
 
 func promptGone(kind promptKind) error {
-	return fault.New(fault.Invalid, "The %s challenge is unknown, used or expired. Go back to the application and start again.", kind)
+	return fault.Expired(fault.Invalid, "The %s challenge is unknown, used or expired. Start again.", kind)
 }

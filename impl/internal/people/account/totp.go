@@ -143,13 +143,21 @@ func (s *Store) saveBackupCodes(ctx context.Context, tx *db.Tx, identity Identit
 	return codes, tx.InsertRows(ctx, `INSERT INTO backup_codes (identity_key, hash)`, rows)
 }
 
+// CodeVerdict is the answer to a second factor.
+type CodeVerdict struct {
+	Right bool
+	// Backup says that it was a backup code, and not one from the app.
+	Backup bool
+}
+
 // CheckSecondFactor judges a TOTP code or a backup code, and spends a right one.
 // It can fail with Throttled.
-func (s *Store) CheckSecondFactor(ctx context.Context, identity Identity, code string) (right bool, err error) {
+func (s *Store) CheckSecondFactor(ctx context.Context, identity Identity, code string) (CodeVerdict, error) {
 	secret, err := s.TOTPSecret(identity)
 	if err != nil || secret == "" {
-		return false, err
+		return CodeVerdict{}, err
 	}
+	var right bool
 	code = compact(code)
 	step, fits := s.matchStep(secret, code)
 	err = s.DB.Tx(ctx, func(tx *db.Tx) error {
@@ -176,7 +184,7 @@ func (s *Store) CheckSecondFactor(ctx context.Context, identity Identity, code s
 		}
 		return s.recordFailure(ctx, tx, identity, "otp")
 	})
-	return right && err == nil, err
+	return CodeVerdict{Right: right && err == nil, Backup: !fits}, err
 }
 
 // matchStep allows one step either way (RFC 6238, section 5.2).

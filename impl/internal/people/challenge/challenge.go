@@ -14,6 +14,7 @@ import (
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl/internal/people/account"
 	"github.com/postern-id/postern/impl/internal/people/password"
+	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
 )
@@ -45,6 +46,9 @@ type Details struct {
 	CodeHash   string `json:"code_hash,omitempty"`
 	// Login is the challenge of the login whose second step this is, if any.
 	Login string `json:"login,omitempty"`
+	// SessionKey is the session that the step adds to, and Proofs what else came before it.
+	SessionKey string         `json:"session_key,omitempty"`
+	Proofs     session.Proofs `json:"proofs,omitempty"`
 }
 
 // Store keeps challenges.
@@ -107,7 +111,7 @@ func (s *Store) find(ctx context.Context, column string, value any) (c Challenge
 		CreatedAt   db.Time `db:"created_at"`
 		ExpiresAt   db.Time `db:"expires_at"`
 	}
-	gone := fault.New(fault.NotFound, "The otp_challenge is unknown or has expired.")
+	gone := fault.Expired(fault.NotFound, "The otp_challenge is unknown or has expired.")
 	if err := s.DB.Get(ctx, &row, `
 		SELECT id, identity_key, epoch, sealed_details, created_at, expires_at FROM challenges WHERE `+column+` = $1 AND expires_at > $2`,
 		value, s.Now()); errors.Is(err, db.ErrNoRows) {
@@ -141,26 +145,35 @@ func (s *Store) Verify(ctx context.Context, c Challenge, code string) (right boo
 	if err != nil || counted == 0 {
 		return false, err
 	}
+	var verdict account.CodeVerdict
 	if c.CodeType == TOTP {
-		right, err = s.Accounts.CheckSecondFactor(ctx, c.Identity, code)
+		verdict, err = s.Accounts.CheckSecondFactor(ctx, c.Identity, code)
 	} else {
-		right, err = s.Accounts.Hasher.Verify(ctx, c.CodeHash, code)
+		verdict.Right, err = s.Accounts.Hasher.Verify(ctx, c.CodeHash, code)
 	}
 	if err != nil { // The code was not judged, so the try is given back.
 		_, undone := s.DB.Exec(ctx, `UPDATE challenges SET attempts = attempts - 1 WHERE id = $1`, c.ID)
 		return false, errors.Join(err, undone)
 	}
-	if !right {
+	if !verdict.Right {
 		return false, nil
 	}
-	marked, err := s.DB.Exec(ctx, `UPDATE challenges SET verified = TRUE WHERE id = $1 AND NOT verified`, c.ID)
+	marked, err := s.DB.Exec(ctx, `
+		UPDATE challenges SET verified = TRUE, by_backup_code = $2 WHERE id = $1 AND NOT verified`, c.ID, verdict.Backup)
 	return marked == 1, err
 }
 
-// Spend reports, once, that a challenge is the verified second step of the given login.
-func (s *Store) Spend(ctx context.Context, c Challenge, login string) (bool, error) {
-	spent, err := s.DB.Exec(ctx, `DELETE FROM challenges WHERE id = $1 AND login_hash = $2 AND verified`, c.ID, s.loginHash(login))
-	return spent == 1, err
+// Spend returns a right verdict, once, if a challenge is the verified second step of the given login.
+func (s *Store) Spend(ctx context.Context, c Challenge, login string) (verdict account.CodeVerdict, err error) {
+	err = s.DB.Tx(ctx, func(tx *db.Tx) error {
+		return tx.Get(ctx, &verdict.Backup, `
+			DELETE FROM challenges WHERE id = $1 AND login_hash = $2 AND verified RETURNING by_backup_code`,
+			c.ID, s.loginHash(login))
+	})
+	if verdict.Right = err == nil; errors.Is(err, db.ErrNoRows) {
+		return verdict, nil
+	}
+	return verdict, err
 }
 
 // Revoke drops the challenges that callers have made for an identity and that still wait for

@@ -117,3 +117,14 @@ func (s *Store) scoped(value string) http.Cookie {
 func (s *Store) setCookie(ctx context.Context, value string) {
 	visitor.Of(ctx).SetCookie(new(s.scoped(value)))
 }
+
+// After returns the session that the visitor has once they get a reply with these headers.
+func (s *Store) After(ctx context.Context, reply http.Header) (*Session, error) {
+	for _, line := range slices.Backward(reply.Values("Set-Cookie")) {
+		if set, err := http.ParseSetCookie(line); err == nil && set.Name == visitor.SessionCookie && set.Value != "" {
+			found, err := s.find(ctx, s.DB, `cookie_hash = $1`, s.Vault.Hash(cookieLabel, set.Value))
+			return s.admitted(ctx, found, err)
+		}
+	}
+	return s.Current(ctx)
+}

@@ -13,7 +13,6 @@ import (
 	"github.com/postern-id/postern/impl/internal/events/event"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
-	"github.com/postern-id/postern/impl/internal/platform/visitor"
 )
 
 // extendEvery spares the database a write on most uses of a session.
@@ -21,19 +20,22 @@ const extendEvery = time.Minute
 
 // Session is one person's sign-in to one browser.
 type Session struct {
-	Key         string `db:"key"`
-	IdentityKey string `db:"identity_key"`
-	// Methods is how the person proved themselves, in the words of RFC 8176.
+	Key         string          `db:"key"`
+	IdentityKey string          `db:"identity_key"`
+	Proofs      db.JSON[Proofs] `db:"proofs"`
+	// Methods and AuthenticatedAt sum the proofs up, for the statements that copy them into a grant.
 	Methods         db.List `db:"methods"`
-	Address         string  `db:"address"`
-	UserAgent       string  `db:"user_agent"`
 	AuthenticatedAt db.Time `db:"authenticated_at"`
-	OpenedAt        db.Time `db:"opened_at"`
-	ExtendedAt      db.Time `db:"extended_at"`
-	ExpiresAt       db.Time `db:"expires_at"`
+
+	Address    string  `db:"address"`
+	UserAgent  string  `db:"user_agent"`
+	OpenedAt   db.Time `db:"opened_at"`
+	ExtendedAt db.Time `db:"extended_at"`
+	ExpiresAt  db.Time `db:"expires_at"`
 }
 
-const columns = `key, identity_key, methods, address, user_agent, authenticated_at, opened_at, extended_at, expires_at`
+const columns = `key, identity_key, proofs, methods, authenticated_at,
+	address, user_agent, opened_at, extended_at, expires_at`
 
 // Store opens, finds and ends sessions. Methods that return a *Session return
 // nil when nobody is signed in.
@@ -141,67 +143,13 @@ func (s *Store) Extend(ctx context.Context, session *Session) error {
 }
 
 func (s *Store) touch(session *Session) {
-	now := s.Now().UTC().Truncate(time.Microsecond)
+	now := db.Stamp(s.Now()).Time
 	session.ExtendedAt.Time = now
 	session.ExpiresAt.Time = now.Add(min(s.Idle, session.opened().Add(s.Lifetime).Sub(now)))
 }
 
 // opened is when the session's lifetime began.
 func (s Session) opened() time.Time { return cmp.Or(s.OpenedAt, s.AuthenticatedAt).Time }
-
-// Proof is who has signed in, how, and when.
-type Proof struct {
-	IdentityKey string
-	Methods     []string
-	// At is when a provider checked their credentials. Zero means now.
-	At time.Time
-}
-
-// Open signs the visitor in, always with a new cookie. A person who signs in
-// again keeps their session's key; any other session in the browser ends. Call HoldForOpen first.
-func (s *Store) Open(ctx context.Context, tx *db.Tx, proof Proof) (*Session, error) {
-	v, now := visitor.Of(ctx), s.Now().UTC().Truncate(time.Microsecond)
-	session := &Session{
-		IdentityKey:     proof.IdentityKey,
-		Methods:         proof.Methods,
-		Address:         v.Address(),
-		UserAgent:       v.UserAgent(),
-		AuthenticatedAt: db.Time{Time: cmp.Or(proof.At, now)},
-		OpenedAt:        db.Time{Time: now},
-	}
-	s.touch(session)
-
-	previous, err := s.heldSessions(ctx, tx)
-	if err != nil {
-		return nil, err
-	}
-	for _, earlier := range previous {
-		if session.Key == "" && earlier.IdentityKey == proof.IdentityKey {
-			session.Key = earlier.Key
-		} else if err := s.logOut(ctx, tx, earlier.Key); err != nil {
-			return nil, err
-		}
-	}
-	session.Key = cmp.Or(session.Key, db.NewKey())
-
-	cookie := s.newCookie(session.Key)
-	tx.AfterCommit(func() {
-		if v.HasCopies(visitor.SessionCookie) {
-			v.ClearCopies(s.scoped(""))
-		}
-		s.setCookie(ctx, cookie)
-	})
-	_, err = tx.Exec(ctx, `
-		INSERT INTO sessions (`+columns+`, cookie_hash) VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)
-		ON CONFLICT (key) DO UPDATE SET methods = $3, address = $4, user_agent = $5,
-			authenticated_at = $6, opened_at = $7, extended_at = $8, expires_at = $9, cookie_hash = $10`,
-		session.Key, session.IdentityKey, session.Methods, session.Address, session.UserAgent,
-		session.AuthenticatedAt, session.OpenedAt, session.ExtendedAt, session.ExpiresAt, s.Vault.Hash(cookieLabel, cookie))
-	if err != nil {
-		return nil, err
-	}
-	return session, s.record(ctx, tx, event.LoginSucceeded, *session)
-}
 
 func (s *Store) record(ctx context.Context, tx *db.Tx, typ event.Type, session Session) error {
 	var id string

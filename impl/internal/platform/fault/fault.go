@@ -40,12 +40,24 @@ type Error struct {
 	RetryAfter time.Duration
 	// Cause is for the log only.
 	Cause error
+
+	expired bool
 }
 
 // New returns a fault with a formatted message.
 func New(kind Kind, format string, args ...any) *Error {
 	return &Error{Kind: kind, Message: fmt.Sprintf(format, args...)}
 }
+
+// Expired is New for a challenge that is unknown, used or too old. A page answers that by starting again.
+func Expired(kind Kind, format string, args ...any) *Error {
+	e := New(kind, format, args...)
+	e.expired = true
+	return e
+}
+
+// IsExpired reports whether err is from Expired.
+func IsExpired(err error) bool { return err != nil && From(err).expired }
 
 // WithCode sets the Code.
 func (e *Error) WithCode(code string) *Error {

@@ -1,4 +1,5 @@
 // Package throttle counts guesses and mails in the database, so that all replicas share each limit.
+// Unfinished sign-ins are bounded apart, in memory.
 //
 // A guess is checked before it is judged, and admitted again afterwards. Of many
 // at once, those past the limit are then Throttled whether right or wrong, and so learn nothing.

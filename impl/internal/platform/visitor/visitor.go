@@ -101,6 +101,16 @@ func (v *Visitor) Network() string {
 	return ip.String()
 }
 
+// Block is the addresses around the visitor's that one party can commonly get: an IPv4 /24, or an IPv6 /48.
+func (v *Visitor) Block() string {
+	ip, bits := v.proxies.Client(v.request), 48
+	if ip.Is4() {
+		bits = 24
+	}
+	prefix, _ := ip.Prefix(bits)
+	return prefix.String()
+}
+
 // UserAgent is the start of the visitor's User-Agent.
 func (v *Visitor) UserAgent() string {
 	agent := v.request.UserAgent()

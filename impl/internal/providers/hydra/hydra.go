@@ -162,8 +162,7 @@ func (a *Admin) call(ctx context.Context, method, path string, body, result any)
 	switch status := reply.StatusCode; {
 	case err != nil:
 	case status == http.StatusUnauthorized || status == http.StatusNotFound || status == http.StatusConflict:
-		return fault.New(fault.Invalid,
-			"The challenge is unknown, used or expired. Go back to the application and start again.")
+		return fault.Expired(fault.Invalid, "The challenge is unknown, used or expired. Start again.")
 	case status >= 300 && status != http.StatusGone:
 		err = fmt.Errorf("status %d", status)
 	case result != nil:

@@ -10,13 +10,14 @@ import (
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl/internal/events/event"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/unfinished"
+	"github.com/postern-id/postern/impl/internal/platform/throttle"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
 	"github.com/postern-id/postern/impl/internal/platform/visitor"
 )
 
 const (
-	attemptLifetime = 30 * time.Minute
+	attemptLifetime               = 30 * time.Minute
+	attempts        throttle.Kind = "provider attempts"
 
 	attemptLabel vault.Label = "upstream attempt"
 	browserLabel vault.Label = "upstream browser"
@@ -79,10 +80,10 @@ func (s *Service) Begin(ctx context.Context, start Start) (location string, err 
 	if start.Protocol == SAML {
 		label, request = relayStateLabel, s.samlRequest
 	}
-	if err := unfinished.Admit(ctx, s.DB, `upstream_attempts WHERE expires_at > $1`, s.Now()); err != nil {
+	if location, err = request(ctx, &a, state); err != nil {
 		return "", err
 	}
-	if location, err = request(ctx, &a, state); err != nil {
+	if err := s.Unfinished.Admit(ctx, attempts, attemptLifetime); err != nil {
 		return "", err
 	}
 	return location, s.save(ctx, label, state, a)
@@ -109,7 +110,11 @@ func (s *Service) spend(ctx context.Context, label vault.Label, secret string) (
 // beginning a sign-in and having someone else finish it.
 func (s *Service) spendOwn(ctx context.Context, label vault.Label, secret string) (attempt, error) {
 	a, err := s.spend(ctx, label, secret)
-	if err == nil && !s.Vault.Matches(browserLabel, visitor.Of(ctx).Browser(), a.BrowserHash) {
+	if err != nil {
+		return a, err
+	}
+	s.Unfinished.Release(ctx, attempts)
+	if !s.Vault.Matches(browserLabel, visitor.Of(ctx).Browser(), a.BrowserHash) {
 		err = s.Fail(ctx, "", fault.New(fault.Forbidden, "This sign-in was started in another browser, or cookies are blocked. Start it again in this one."))
 	}
 	return a, err

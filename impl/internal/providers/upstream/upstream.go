@@ -21,6 +21,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/platform/pki"
 	"github.com/postern-id/postern/impl/internal/platform/settings"
 	"github.com/postern-id/postern/impl/internal/platform/settings/reloadable"
+	"github.com/postern-id/postern/impl/internal/platform/throttle"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
 	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
@@ -58,13 +59,14 @@ const (
 
 // Service talks to the providers that the settings name at the moment.
 type Service struct {
-	DB        *db.DB
-	Vault     *vault.Vault
-	Events    *event.Log
-	Now       func() time.Time
-	Base      weburl.Base
-	Settings  *reloadable.Settings
-	Authority *pki.Authority
+	DB         *db.DB
+	Vault      *vault.Vault
+	Events     *event.Log
+	Now        func() time.Time
+	Base       weburl.Base
+	Settings   *reloadable.Settings
+	Authority  *pki.Authority
+	Unfinished *throttle.Unfinished
 
 	providers atomic.Pointer[providers]
 }

@@ -6,18 +6,15 @@ import (
 	"bytes"
 	"crypto/sha256"
 	"embed"
-	"encoding/base64"
 	"encoding/hex"
 	"html/template"
 	"io/fs"
 	"net/http"
 	"sync"
 
-	"github.com/postern-id/postern/impl/internal/platform/edge"
-	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
-	"github.com/postern-id/postern/impl/internal/platform/visitor"
 	"github.com/postern-id/postern/impl/internal/platform/weburl"
+	"github.com/postern-id/postern/impl/internal/signin/restart"
 )
 
 //go:embed templates assets
@@ -26,11 +23,6 @@ var files embed.FS
 // policy has no form-action: browsers apply that to every redirect after a
 // form, and a sign-in ends at other people's addresses.
 const policy = "default-src 'none'; style-src 'self'; img-src 'self' data:; base-uri 'none'; frame-ancestors 'none'"
-
-const (
-	csrfField             = "csrf_token"
-	csrfLabel vault.Label = "csrf"
-)
 
 // Template is a page. Its file defines "title" and "content".
 type Template struct {
@@ -57,21 +49,26 @@ type Renderer struct {
 	base    weburl.Base
 	vault   *vault.Vault
 	origins *http.CrossOriginProtection
-	problem Template
+	repeats *Repeats
+	message Template
 	// version changes with the style sheet, so browsers may keep it for good.
 	version string
 }
 
 // NewRenderer returns a Renderer.
-func NewRenderer(base weburl.Base, v *vault.Vault) (*Renderer, error) {
+func NewRenderer(base weburl.Base, v *vault.Vault, repeats *Repeats) (*Renderer, error) {
 	style, err := files.ReadFile("assets/postern.css")
 	if err != nil {
 		return nil, err
 	}
 	sum := sha256.Sum256(style)
 	p := &Renderer{
-		base: base, vault: v, origins: http.NewCrossOriginProtection(),
-		problem: Load(files, "templates/problem.html"), version: hex.EncodeToString(sum[:4]),
+		base:    base,
+		vault:   v,
+		origins: http.NewCrossOriginProtection(),
+		repeats: repeats,
+		message: Load(files, "templates/message.html"),
+		version: hex.EncodeToString(sum[:4]),
 	}
 	return p, p.origins.AddTrustedOrigin(base.Origin())
 }
@@ -94,6 +91,8 @@ type View struct {
 	// Root is the path that every link starts with.
 	Root    string
 	Version string
+	// Restart is the request's ticket, or the one that SetRestart gave it. Every form passes it on.
+	Restart restart.Ticket
 	// Data is the page's own.
 	Data any
 
@@ -106,9 +105,13 @@ func (v View) CSRF() string { return v.csrf() }
 // Show writes a page.
 func (p *Renderer) Show(w http.ResponseWriter, r *http.Request, status int, t Template, data any) error {
 	var body bytes.Buffer
-	view := View{Root: p.base.Prefix(), Version: p.version, Data: data, csrf: func() string {
-		return base64.RawURLEncoding.EncodeToString(p.vault.Hash(csrfLabel, visitor.Of(r.Context()).Browser()))
-	}}
+	view := View{
+		Root:    p.base.Prefix(),
+		Version: p.version,
+		Restart: Restart(r),
+		Data:    data,
+		csrf:    func() string { return p.newToken(r) },
+	}
 	if err := t.parsed().Execute(&body, view); err != nil {
 		return err
 	}
@@ -122,52 +125,6 @@ func (p *Renderer) Show(w http.ResponseWriter, r *http.Request, status int, t Te
 	return nil
 }
 
-// Error writes a page that tells a person what they may know of an error.
-func (p *Renderer) Error(w http.ResponseWriter, r *http.Request, err error) {
-	known := edge.Report(r.Context(), err)
-	p.Problem(w, r, edge.Status(known.Kind), known.Text())
-}
-
-// Problem writes an error page.
-func (p *Renderer) Problem(w http.ResponseWriter, r *http.Request, status int, message string) {
-	title := "That did not work"
-	if status == http.StatusNotFound {
-		title = "Not found"
-	}
-	view := struct{ Title, Message, RequestID string }{title, message, w.Header().Get("X-Request-Id")}
-	if err := p.Show(w, r, status, p.problem, view); err != nil {
-		http.Error(w, edge.Report(r.Context(), err).Message, http.StatusInternalServerError)
-	}
-}
-
-// Handler is a page's code. An error that it returns becomes an error page.
-type Handler func(w http.ResponseWriter, r *http.Request) error
-
-// Handle parses the form for a handler. A POST must come from a form that this
-// browser got from Postern.
-func (p *Renderer) Handle(handler Handler) http.Handler {
-	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		err := edge.ParseForm(r)
-		if err == nil && r.Method == http.MethodPost {
-			err = p.checkForm(r)
-		}
-		if err == nil {
-			err = handler(w, r)
-		}
-		if err != nil {
-			p.Error(w, r, err)
-		}
-	})
-}
-
-func (p *Renderer) checkForm(r *http.Request) error {
-	token, _ := base64.RawURLEncoding.DecodeString(r.PostForm.Get(csrfField))
-	if p.origins.Check(r) != nil || !p.vault.Matches(csrfLabel, visitor.Of(r.Context()).Browser(), token) {
-		return fault.New(fault.Forbidden, "This form came from another site or is out of date, or cookies are blocked. Go back, reload the page and try again.")
-	}
-	return nil
-}
-
 // Redirect sends the browser on with a GET, to an address or one of Postern's paths.
 func (p *Renderer) Redirect(w http.ResponseWriter, location string) error {
 	w.Header().Set("Location", p.base.URL(location))
@@ -175,17 +132,30 @@ func (p *Renderer) Redirect(w http.ResponseWriter, location string) error {
 	return nil
 }
 
-// NeedsErrorPage reports whether an error is one that filling in the form again cannot mend.
-func NeedsErrorPage(err error) bool {
-	return fault.Is(err, fault.Internal) || fault.Is(err, fault.Unavailable) || fault.Is(err, fault.Unauthenticated)
+// Link is a way onward from a page. Its address may be one of Postern's paths.
+type Link struct{ Text, Address string }
+
+// StartAgain leads to the sign-in that the browser left for a mail or a provider.
+func StartAgain() Link { return Link{"Start again", restart.KeptPath} }
+
+// messageView is a page that only says something, and leads on.
+type messageView struct {
+	Title, Text string
+	// RequestID is set for an error.
+	RequestID string
+	Onward    []Link
 }
 
-// Retry shows a form again after an error that the person can mend or wait out.
-// It gives view the text to show. Any other error is returned for the error page.
-func (p *Renderer) Retry(w http.ResponseWriter, r *http.Request, err error, t Template, view func(alert string) any) error {
-	if NeedsErrorPage(err) {
-		return err
+// Notice is a page that says the same to everyone.
+func (p *Renderer) Notice(title, text string, onward ...Link) Handler {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		return p.Show(w, r, http.StatusOK, p.message, messageView{Title: title, Text: text, Onward: p.whole(onward)})
 	}
-	known := edge.Report(r.Context(), err)
-	return p.Show(w, r, edge.Status(known.Kind), t, view(known.Sentence()))
+}
+
+func (p *Renderer) whole(links []Link) (whole []Link) {
+	for _, link := range links {
+		whole = append(whole, Link{link.Text, p.base.URL(link.Address)})
+	}
+	return whole
 }

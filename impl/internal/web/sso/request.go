@@ -5,7 +5,11 @@ import (
 
 	"github.com/postern-id/postern/impl/internal/apps/broker"
 	"github.com/postern-id/postern/impl/internal/providers/upstream"
+	"github.com/postern-id/postern/impl/internal/signin"
+	"github.com/postern-id/postern/impl/internal/web/page"
 )
+
+const refusedPath = "/login/refused"
 
 type confirmView struct {
 	Protocol upstream.Protocol
@@ -29,18 +33,14 @@ func (p protocolPages) showRequest(w http.ResponseWriter, r *http.Request) error
 		return p.signIn(w, r, request)
 	}
 
-	current, err := p.Sessions.Use(r.Context())
+	attempt, err := p.Broker.Assess(r.Context(), request)
 	switch {
 	case err != nil:
 		return err
-	case current == nil || request.Force:
+	case attempt.Session == nil:
 		return p.signIn(w, r, request)
 	}
-	identity, err := p.Accounts.ByKey(r.Context(), current.IdentityKey)
-	if err != nil {
-		return err
-	}
-	view.Person = identity.ID
+	view.Person = attempt.Identity.ID
 	return p.Show(w, r, http.StatusOK, confirmPage, view)
 }
 
@@ -49,6 +49,7 @@ func (p protocolPages) decideRequest(w http.ResponseWriter, r *http.Request) err
 	if err != nil {
 		return err
 	}
+	page.SetRestart(r, p.Broker.Restart(request))
 	current, err := p.Sessions.Use(r.Context())
 	switch decision := r.PostForm.Get("decision"); {
 	case err != nil:
@@ -57,9 +58,10 @@ func (p protocolPages) decideRequest(w http.ResponseWriter, r *http.Request) err
 		if err := p.Broker.Refuse(r.Context(), request); err != nil {
 			return err
 		}
-		return p.notice(w, r, "Request refused", "The program was told nothing about you. You can close this page.")
+		return p.Redirect(w, refusedPath)
 	case decision == "allow" && current != nil:
-		return p.follow(w, broker.DonePath, p.Broker.Approve(r.Context(), request, current))
+		location, err := p.Broker.Approve(r.Context(), request)
+		return p.follow(w, location, err)
 	}
 	return p.signIn(w, r, request)
 }
@@ -68,15 +70,14 @@ func (p protocolPages) decideRequest(w http.ResponseWriter, r *http.Request) err
 func (p protocolPages) signIn(w http.ResponseWriter, r *http.Request, request broker.Request) error {
 	provider := p.Broker.Provider(p.protocol)
 	if provider == "" {
-		location, err := p.Broker.BeginLogin(r.Context(), request)
+		location, err := p.Broker.BeginLogin(r.Context(), request, signin.Attempt{})
 		return p.follow(w, location, err)
 	}
+	p.Broker.Restart(request).Keep(r.Context())
 	location, err := p.Upstream.Begin(r.Context(), upstream.Start{
-		Errand: upstream.Errand{RequestKey: request.Key}, Protocol: provider, Force: request.Force,
+		Errand:   upstream.Errand{RequestKey: request.Key},
+		Protocol: provider,
+		Force:    request.Force,
 	})
 	return p.follow(w, location, err)
-}
-
-func (p *Pages) done(w http.ResponseWriter, r *http.Request) error {
-	return p.notice(w, r, "You are signed in", "You can close this page and go back to your program.")
 }

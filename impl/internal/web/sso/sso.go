@@ -17,10 +17,7 @@ import (
 //go:embed templates
 var templates embed.FS
 
-var (
-	confirmPage = page.Load(templates, "templates/confirm.html")
-	noticePage  = page.Load(templates, "templates/notice.html")
-)
+var confirmPage = page.Load(templates, "templates/confirm.html")
 
 // Pages serves the pages.
 type Pages struct {
@@ -41,12 +38,13 @@ func (p *Pages) Mount(mux *http.ServeMux) {
 		mux.Handle("GET "+root+"/logout", p.Handle(named.logout))
 	}
 	for pattern, handler := range map[string]http.Handler{
-		"GET " + broker.DonePath:            p.Handle(p.done),
-		"GET " + upstream.OIDCCallbackPath:  p.Handle(p.finishOIDC),
-		"POST " + upstream.OIDCCallbackPath: p.fromProvider(p.receiveOIDC),
+		"GET " + broker.DonePath:            p.Handle(p.Notice("You are signed in", "You can close this page and go back to your program.")),
+		"GET " + refusedPath:                p.Handle(p.Notice("Request refused", "The program was told nothing about you.")),
+		"GET " + upstream.OIDCCallbackPath:  p.Handle(p.finishOIDC, page.StartAgain()),
+		"POST " + upstream.OIDCCallbackPath: p.fromProvider(p.receiveOIDC, page.StartAgain()),
 		"GET " + upstream.SAMLMetadataPath:  p.Handle(p.samlMetadata),
-		"POST " + upstream.SAMLSignInPath:   p.fromProvider(p.receiveSAML),
-		"GET " + finishSAMLPath:             p.Handle(p.finishSAML),
+		"POST " + upstream.SAMLSignInPath:   p.fromProvider(p.receiveSAML, page.StartAgain()),
+		"GET " + finishSAMLPath:             p.Handle(p.finishSAML, page.StartAgain()),
 		"GET " + upstream.SAMLLogoutPath:    p.fromProvider(p.receiveSAMLLogout),
 		"POST " + upstream.SAMLLogoutPath:   p.fromProvider(p.receiveSAMLLogout),
 	} {
@@ -62,14 +60,14 @@ type protocolPages struct {
 
 // fromProvider is Handle for a form on a provider's site. It has no token of
 // Postern's: a state or a signature vouches for it.
-func (p *Pages) fromProvider(handler page.Handler) http.Handler {
+func (p *Pages) fromProvider(handler page.Handler, onward ...page.Link) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		err := edge.ParseForm(r)
 		if err == nil {
 			err = handler(w, r)
 		}
 		if err != nil {
-			p.Error(w, r, err)
+			p.Error(w, r, err, onward...)
 		}
 	})
 }
@@ -80,8 +78,4 @@ func (p *Pages) follow(w http.ResponseWriter, location string, err error) error 
 		return err
 	}
 	return p.Redirect(w, location)
-}
-
-func (p *Pages) notice(w http.ResponseWriter, r *http.Request, title, text string) error {
-	return p.Show(w, r, http.StatusOK, noticePage, struct{ Title, Text string }{title, text})
 }

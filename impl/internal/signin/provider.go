@@ -2,7 +2,6 @@ package signin
 
 import (
 	"context"
-	"math"
 	"net/url"
 	"slices"
 
@@ -12,26 +11,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/providers/upstream"
 )
 
-// ForBroker is the purpose of a login that answers a program's request. A
-// provider answers such a request by itself, with no login and no identity.
-const ForBroker Purpose = "broker"
-
-// Demand is how fresh a sign-in must be.
-type Demand struct {
-	// Again wants credentials even from someone who has only just given them.
-	Again bool `json:"again,omitempty"`
-	// MaxAge is in seconds, or nil.
-	MaxAge *int `json:"max_age,omitempty"`
-}
-
-// NewDemand returns what OpenID Connect's prompt=login and max_age ask for.
-func NewDemand(promptsLogin bool, maxAge *uint) Demand {
-	demand := Demand{Again: promptsLogin}
-	if maxAge != nil {
-		demand.Again, demand.MaxAge = promptsLogin || *maxAge == 0, new(int(min(*maxAge, math.MaxInt32)))
-	}
-	return demand
-}
+var byProvider = kind{name: "provider", method: session.ByProvider, meets: FirstFactor}
 
 // Providers lists the upstream providers that can finish a login: none, unless
 // POSTERN_UPSTREAM_ALLOW lets someone in.
@@ -53,11 +33,14 @@ func (s *Service) BeginUpstream(ctx context.Context, login Login, protocol upstr
 	if err != nil {
 		return "", err
 	}
+	login.Details.V.Restart.Keep(ctx)
 	demand := login.Details.V.Demand
 	return s.Upstream.Begin(ctx, upstream.Start{
-		Errand: upstream.Errand{LoginChallenge: login.Challenge}, Protocol: protocol, RedirectURI: redirectURI,
-		MaxAge: demand.MaxAge,
-		Force:  demand.Again,
+		Errand:      upstream.Errand{LoginChallenge: login.Challenge},
+		Protocol:    protocol,
+		RedirectURI: redirectURI,
+		MaxAge:      demand.MaxAge,
+		Force:       demand.Again,
 		// If the session here was not the one wanted, the one at the provider may not be either.
 		Switch: current != nil && login.SessionKey == "" && demand.MaxAge == nil,
 	})
@@ -80,7 +63,14 @@ func (s *Service) PassUpstream(ctx context.Context, result upstream.Result) (Out
 	if err != nil {
 		return Outcome{}, err
 	}
-	person := result.Person
+	return s.Offer(ctx, login, providersWord(result))
+}
+
+// providersWord is an answer that package upstream has checked, the demand included.
+type providersWord upstream.Result
+
+func (w providersWord) check(ctx context.Context, s *Service, a Attempt) (Attempt, bool, error) {
+	person := w.Person
 	vouched := account.Vouched{
 		Issuer:        person.Issuer,
 		Subject:       person.Subject,
@@ -91,14 +81,10 @@ func (s *Service) PassUpstream(ctx context.Context, result upstream.Result) (Out
 		Groups:        person.Groups,
 	}
 	if !person.IsOn(s.Upstream.Settings.Current().Upstream.Allow) {
-		return Outcome{}, s.turnAway(ctx, vouched)
+		return a, false, s.turnAway(ctx, vouched)
 	}
 	identity, err := s.Accounts.Mirror(ctx, vouched)
-	if err != nil {
-		return Outcome{}, err
-	}
-	login.AuthenticatedAt.Time = result.AuthenticatedAt
-	return s.pass(ctx, login, identity, []string{session.ByProvider})
+	return provedBy(identity, byProvider.at(w.AuthenticatedAt)), err == nil, err
 }
 
 // turnAway keeps what the provider now says of someone who has been let in before, so that Admits goes by it.
