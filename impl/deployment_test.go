@@ -31,7 +31,7 @@ func TestEverythingFollowsABaseAddressWithAPath(t *testing.T) {
 				s.Send("GET", root+"/oauth/.well-known/openid-configuration").Is(200, `"`+s.BaseURL+`/oauth/v1/token"`)
 				created := s.Send("POST", root+"/api/v1/configuration/scopes", s.Admin(), probe.JSON(`{"scope_id":"`+probe.Unique("s")+`"}`)).Is(201)
 				assert.True(t, strings.HasPrefix(created.Header.Get("Location"), prefix+"/api/v1/configuration/scopes/"))
-				page := s.Send("GET", root+"/login").Is(200, `action="`+prefix+`/login"`, `href="`+prefix+`/assets/postern.css`)
+				page := s.Send("GET", root+"/login").Is(200, `href="`+prefix+`/recover`, `href="`+prefix+`/assets/postern.css`)
 				assert.Contains(t, page.Header.Get("Set-Cookie"), "Path="+prefix+";")
 				s.Send("GET", root+"/assets/postern.css").Is(200, "--accent")
 			}
@@ -142,7 +142,7 @@ func TestExpiredRowsGoByThemselvesWhileSignInsGoOn(t *testing.T) {
 }
 
 func TestTheLimitsOnRequests(t *testing.T) {
-	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
+	servertest.Each(t, func(_ *testing.T, s *servertest.Server) {
 		s.Send("POST", "/identities", s.Admin(), probe.JSON(`{"id":"`+strings.Repeat("a", 1<<20)+`"}`)).Is(413, "1 MiB")
 		s.Send("POST", "/identities", s.Admin(), probe.JSON(`{"id":"a","x":`+strings.Repeat("[", 64)+strings.Repeat("]", 64)+`}`)).Is(400, "64 levels")
 		s.Send("POST", "/identities", s.Admin(), probe.JSON(`{"id":"a","x":`+strings.Repeat("[", 63)+strings.Repeat("]", 63)+`}`)).Is(200)

@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"net/http/cookiejar"
 	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/stretchr/testify/require"
@@ -169,4 +170,34 @@ func (p Page) AsksForPassword() bool { return p.Form("username", "", "password",
 func (p Page) SignIn(person Person) Page {
 	p.t.Helper()
 	return p.Submit("username", person.ID, "password", person.Password)
+}
+
+// Link is a link on a page. Its address is whole.
+type Link struct{ Text, Address string }
+
+// Links lists the page's links in their order.
+func (p Page) Links() (links []Link) {
+	document, _ := html.Parse(strings.NewReader(p.Body))
+	for node := range document.Descendants() {
+		if node.Type == html.ElementNode && node.Data == "a" && node.FirstChild != nil {
+			address, _ := p.Request.URL.Parse(attributes(node)["href"])
+			links = append(links, Link{node.FirstChild.Data, address.String()})
+		}
+	}
+	return links
+}
+
+// Click follows the link with a text.
+func (p Page) Click(text string) Page {
+	p.t.Helper()
+	links := p.Links()
+	at := slices.IndexFunc(links, func(link Link) bool { return link.Text == text })
+	require.GreaterOrEqual(p.t, at, 0, "a link %q on the page at %s (%d): %v", text, p.Request.URL.Path, p.Status, links)
+	return p.browser.Open(links[at].Address)
+}
+
+// Reopen goes to the page's address again, as Back and a bookmark do.
+func (p Page) Reopen() Page {
+	p.t.Helper()
+	return p.browser.Open(p.Request.URL.String())
 }

@@ -37,6 +37,10 @@ type Stage struct {
 // for its address and {password file} for a file with the admin's password. The
 // scheme is http or https.
 func Start(outer *probe.Probe, scheme string, pairs ...string) *Stage {
+	return start(outer, impl.Options{}, scheme, pairs...)
+}
+
+func start(outer *probe.Probe, options impl.Options, scheme string, pairs ...string) *Stage {
 	dir, err := os.MkdirTemp("", "postern-stage-")
 	outer.Must(err)
 	outer.Cleanup(func() { _ = os.RemoveAll(dir) })
@@ -64,7 +68,7 @@ func Start(outer *probe.Probe, scheme string, pairs ...string) *Stage {
 	}
 	s.settings, err = impl.ParseSettings(values)
 	outer.Must(err)
-	s.serve(outer, listener)
+	s.serve(outer, listener, options)
 
 	authority, err := os.ReadFile(filepath.Join(dir, "tls", "ca.crt"))
 	outer.Must(err)
@@ -77,14 +81,11 @@ func Start(outer *probe.Probe, scheme string, pairs ...string) *Stage {
 	return s
 }
 
-func (s *Stage) serve(outer *probe.Probe, listener net.Listener) {
+func (s *Stage) serve(outer *probe.Probe, listener net.Listener, options impl.Options) {
 	ctx, stop := context.WithCancel(outer.Ctx)
 	outer.Cleanup(stop)
-	server, err := impl.New(ctx, s.settings, impl.Options{
-		Log:            slog.New(slog.DiscardHandler),
-		PasswordCost:   bcrypt.MinCost,
-		UnfinishedRoom: 10 * unfinishedPerAddress,
-	})
+	options.Log, options.PasswordCost = slog.New(slog.DiscardHandler), bcrypt.MinCost
+	server, err := impl.New(ctx, s.settings, options)
 	outer.Must(err)
 	s.server = server
 	stopped := make(chan struct{})

@@ -14,6 +14,7 @@ import (
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/gen/configuration"
 	"github.com/postern-id/postern/gen/identity"
+	"github.com/postern-id/postern/impl"
 )
 
 func staged() []conformance.Case {
@@ -63,8 +64,12 @@ func otherTargets(p *probe.Probe) {
 
 // withProvider starts a server whose sessions come from a second one.
 func withProvider(p *probe.Probe, pairs ...string) (s, provider *Stage) {
+	return withProviderAnd(p, impl.Options{}, pairs...)
+}
+
+func withProviderAnd(p *probe.Probe, options impl.Options, pairs ...string) (s, provider *Stage) {
 	provider = Start(p, "http")
-	s = Start(p, "https", slices.Concat(pairs, []string{
+	s = start(p, options, "https", slices.Concat(pairs, []string{
 		"POSTERN_SESSION_PROVIDER", "oauth2", "POSTERN_UPSTREAM_ALLOW", "example.com",
 		"OIDC_ISSUER_URI", provider.Issuer(), "OIDC_CLIENT_ID", "front", "OIDC_CLIENT_SECRET", "shared", "OIDC_TOKEN_SIGNING_ALGO", "ES256",
 	})...)
@@ -139,13 +144,11 @@ func revocation(p *probe.Probe) {
 	s.Send("GET", "/oauth/v1/keys").Is(http.StatusOK, next.Kid).Lacks(kid)
 }
 
-// unfinishedPerAddress is a stage's limit. It is low enough to reach with real requests.
-const unfinishedPerAddress = 50
-
 func flood(p *probe.Probe) {
-	s, _ := withProvider(p)
+	const perAddress = 5
+	s, _ := withProviderAnd(p, impl.Options{UnfinishedRoom: 10 * perAddress})
 	authorize := s.NewWebClient().NewFlow().URL
-	for range unfinishedPerAddress {
+	for range perAddress {
 		s.Send("GET", authorize).Is(http.StatusFound)
 		s.Send("GET", "/authn/preauth").Is(http.StatusOK)
 		s.NewLoginRequest("first")

@@ -22,14 +22,14 @@ func requestMutants() []Mutant {
 		},
 		{
 			Name: "a form has this browser's token",
-			Old:  "!p.vault.Matches(csrfLabel,",
-			New:  "false && !p.vault.Matches(csrfLabel,",
+			Old:  "== nil && p.vault.Matches(csrfLabel,",
+			New:  "== nil || p.origins.Check(r) == nil && p.vault.Matches(csrfLabel,",
 			Test: "TestFormsAreRefusedWithoutTheirTokenOrFromAnotherSite",
 		},
 		{
 			Name: "a form comes from Postern's origin",
-			Old:  "p.origins.Check(r) != nil",
-			New:  "false && p.origins.Check(r) != nil",
+			Old:  "p.origins.Check(r) == nil",
+			New:  "true",
 			Test: "TestFormsAreRefusedWithoutTheirTokenOrFromAnotherSite",
 		},
 		{

@@ -4,7 +4,7 @@ func signInMutants() []Mutant {
 	return []Mutant{
 		{
 			Name: "a sign-in holds its identities in one order",
-			Old:  "err := s.Sessions.HoldForOpen(ctx, tx, proof.IdentityKey); err != nil",
+			Old:  "err := s.Sessions.HoldForOpen(ctx, tx, a.Identity.Key); err != nil",
 			New:  "err := error(nil); err != nil",
 			Test: "TestTwoBrowsersCanSwapAccountsAtOnce",
 		},
@@ -16,7 +16,7 @@ func signInMutants() []Mutant {
 		},
 		{
 			Name: "a session opens only in the epoch of its password",
-			Old:  "err == nil && identity.Epoch != epoch",
+			Old:  "err == nil && identity.Epoch != read.Epoch",
 			New:  "false",
 			Test: "TestWhatWaitsForAResetIsRefusedAfterIt",
 		},
@@ -28,14 +28,14 @@ func signInMutants() []Mutant {
 		},
 		{
 			Name: "a sign-in in one request takes the second factor",
-			Old:  "identity.HasTOTP() {\n\t\tright := false",
-			New:  "false && identity.HasTOTP() {\n\t\tright := false",
+			Old:  "case SecondFactor:\n\t\trefused",
+			New:  "case -1:\n\t\trefused",
 			Test: "TestBackupCodesWorkOnceAndTOTPCanBeTurnedOff/sqlite",
 		},
 		{
 			Name: "a sign-in in steps takes the second factor",
-			Old:  "verdict.Identity.HasTOTP()",
-			New:  "false && verdict.Identity.HasTOTP()",
+			Old:  "a.Identity.HasTOTP() && !a.meets(SecondFactor)",
+			New:  "false",
 			Test: "TestTheSecondStepIsNotPassedWithAPasswordThatHasSinceBeenChanged",
 		},
 		{

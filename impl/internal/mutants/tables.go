@@ -22,6 +22,8 @@ type Table struct {
 func tables() []Table {
 	return []Table{
 		{"sign-in", signInMutants()},
+		{"step-up", stepUpMutants()},
+		{"repeats", repeatMutants()},
 		{"tokens", tokenMutants()},
 		{"revocation", revocationMutants()},
 		{"broker", brokerMutants()},

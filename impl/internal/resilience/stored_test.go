@@ -124,6 +124,8 @@ func authorityOf(s *servertest.Server) string {
 
 func checkPeople(p *probe.Probe, h held) {
 	p.Send("GET", "/authn/session", probe.Header("Cookie", "webauthn="+h.Cookie)).Is(200, h.Person.Name, h.Person.Email, h.Group, h.Parent)
+	flow := p.Client(h.WebClient.ID, &h.WebClient.Secret).NewFlow("prompt", "none", "max_age", "300")
+	assert.Contains(p, p.Send("GET", flow.URL, probe.Header("Cookie", "webauthn="+h.Cookie)).Header.Get("Location"), "?code=")
 	p.NewBrowser().LogIn(h.Person).Is(200)
 	p.NewBrowser().LogIn(h.LongPassword).Is(200)
 	p.NewBrowser().LogIn(probe.Person{ID: h.Person.ID, Password: "wrong"}).Is(401)

@@ -101,7 +101,13 @@ func (c *Chromium) has(selector string) bool {
 func (c *Chromium) Press(text string) {
 	c.t.Helper()
 	require.Contains(c.t, c.Text(), text)
-	_, err := chromedp.RunResponse(c.ctx, chromedp.Click(`(//button|//a)[normalize-space()="`+text+`"]`))
+	c.Follow(chromedp.Click(`(//button|//a)[normalize-space()="` + text + `"]`))
+}
+
+// Follow runs an action, and waits for the page that follows.
+func (c *Chromium) Follow(action chromedp.Action[chromedp.Void]) {
+	c.t.Helper()
+	_, err := chromedp.RunResponse(c.ctx, action)
 	require.NoError(c.t, err)
 }
 

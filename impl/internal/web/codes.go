@@ -9,6 +9,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/people/password"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/platform/weburl"
+	"github.com/postern-id/postern/impl/internal/signin/restart"
 	"github.com/postern-id/postern/impl/internal/web/page"
 )
 
@@ -47,10 +48,10 @@ func refill(r *http.Request, codeSent bool, refused error) func(alert string) an
 	}
 }
 
-// leavingSignIn is for a page that the sign-in page links to. The person may come back by a mail's link.
+// leavingSignIn is for a detour from the sign-in page. The person may come back by a mail's link, in another tab.
 func leavingSignIn(handler page.Handler) page.Handler {
 	return func(w http.ResponseWriter, r *http.Request) error {
-		page.Restart(r).Keep(r.Context())
+		cmp.Or(page.Restart(r), restart.Kept(r.Context())).Keep(r.Context())
 		return handler(w, r)
 	}
 }

@@ -169,6 +169,7 @@ func (p *Pages) submitLogin(w http.ResponseWriter, r *http.Request) error {
 		return p.restartIfExpired(w, r, err)
 	}
 	if r.PostForm.Has("provider") {
+		page.Forget(w) // A provider that knows the person may answer between two clicks, and that spends the attempt.
 		location, err := p.Logins.BeginUpstream(r.Context(), pending, upstream.Protocol(r.PostForm.Get("provider")), "")
 		if err != nil {
 			return err

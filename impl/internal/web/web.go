@@ -59,7 +59,7 @@ func (p *Pages) Mount(mux *http.ServeMux) {
 		"POST /logout":              p.submitLogout,
 
 		"GET /recover":       leavingSignIn(p.showCodeForm(recoverPage)),
-		"POST /recover":      p.sendRecoveryCode,
+		"POST /recover":      leavingSignIn(p.sendRecoveryCode),
 		"GET /recover/code":  p.showCodeForm(recoverCodePage),
 		"POST /recover/code": p.submitRecoveryCode,
 		"GET /recover/done":  p.Notice("Your password is set", "You have been signed out everywhere.", signIn),
@@ -85,7 +85,7 @@ func (p *Pages) Mount(mux *http.ServeMux) {
 	}
 	if p.Registration {
 		routes["GET /register"] = leavingSignIn(p.showRegistration)
-		routes["POST /register"] = p.sendRegistrationCode
+		routes["POST /register"] = leavingSignIn(p.sendRegistrationCode)
 		routes["GET /register/code"] = p.leadTo("/register")
 		routes["POST /register/code"] = p.submitRegistration
 		routes["GET /register/done"] = p.Notice("Your account is ready", "Sign in to go on.", signIn)

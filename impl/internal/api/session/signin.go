@@ -24,20 +24,14 @@ func (s *Server) Preauth(ctx context.Context, request gen.PreauthRequestObject) 
 		}
 	}
 	s.Returns.Remember(ctx, referrer)
-	if access.From(ctx).ByCookie() {
-		if r.URL.Query().Has(session.Unreached) {
-			if err := s.Sessions.CheckReach(s.Base, referrer); err != nil {
-				return nil, err
-			}
-		}
-		if err := s.Sessions.Reissue(ctx); err != nil {
-			return nil, err
-		}
+	signedIn, err := s.welcomeBack(ctx, referrer)
+	if err != nil {
+		return nil, err
 	}
 
 	reply := gen.Preauth200JSONResponse{AuthenticationType: s.SessionProvider, AuthenticationTypeHyphenated: s.SessionProvider}
 	switch {
-	case s.UsesProvider() && wantsPage(r) && access.From(ctx).ByCookie(): // The provider's answer would be a conflict.
+	case s.UsesProvider() && wantsPage(r) && signedIn: // The provider's answer would be a conflict.
 		s.Returns.Remember(ctx, "")
 		return seeOther(cmp.Or(s.Base.OnOrigin(referrer), s.Base.URL("/account"))), nil
 	case s.UsesProvider():
@@ -61,6 +55,20 @@ func (s *Server) Preauth(ctx context.Context, request gen.PreauthRequestObject) 
 		return seeOther(*reply.RedirectURL), nil
 	}
 	return reply, nil
+}
+
+// welcomeBack is for someone whom an application has sent to sign in although they are. Their cookie is set
+// again. It is Invalid if that still cannot reach the proxy which sent them.
+func (s *Server) welcomeBack(ctx context.Context, referrer string) (signedIn bool, err error) {
+	if current, err := s.Sessions.Current(ctx); current == nil {
+		return false, err
+	}
+	if requestOf(ctx).URL.Query().Has(session.Unreached) {
+		if err := s.Sessions.CheckReach(s.Base, referrer); err != nil {
+			return true, err
+		}
+	}
+	return true, s.Sessions.Reissue(ctx)
 }
 
 // pageResponse lets one of Postern's pages be the reply.

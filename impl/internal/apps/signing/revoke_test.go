@@ -59,7 +59,7 @@ func TestNoReplicaAcceptsAJWTOfARevokedKey(t *testing.T) {
 			for what, is := range accepted(view) {
 				assert.False(t, is, "%s on %s", what, view.BaseURL)
 			}
-			view.Send("GET", "/oauth/v1/logout?id_token_hint="+tokens.ID).Is(400, "id_token_hint")
+			assert.Contains(t, view.Send("GET", "/oauth/v1/logout?id_token_hint="+tokens.ID).Header.Get("Location"), "problem=id_token_hint")
 			assert.Len(t, view.Send("GET", "/oauth/v1/keys").Is(200, kid).Object()["keys"], 1)
 			assert.True(t, client.Active(view.Client(client.ID, &client.Secret).ClientCredentials().Tokens().Access))
 		}

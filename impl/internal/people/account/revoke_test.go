@@ -190,7 +190,7 @@ func TestTheSecondStepIsNotPassedWithAPasswordThatHasSinceBeenChanged(t *testing
 	app, browser := s.EnableTOTP(person), s.NewBrowser()
 	secondStep := browser.Open("/login").SignIn(person)
 	setPassword(s, person.ID, ownersPassword, s.Admin()).Is(200)
-	secondStep.Submit("code", app.Code(0)).Is(400)
+	assert.True(t, secondStep.Submit("code", app.Code(0)).AsksForPassword())
 	browser.Session().Is(404)
 }
 

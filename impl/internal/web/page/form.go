@@ -70,8 +70,6 @@ func (p *Renderer) Retry(w http.ResponseWriter, r *http.Request, err error, t Te
 
 // AskAgain shows a form again after a wrong guess. Its status is 200, but nothing was done, so a repeat is a new guess.
 func (p *Renderer) AskAgain(w http.ResponseWriter, r *http.Request, t Template, data any) error {
-	if held, ok := w.(*reply); ok {
-		held.refused = true
-	}
+	Forget(w)
 	return p.Show(w, r, http.StatusOK, t, data)
 }

@@ -45,7 +45,7 @@ type reply struct {
 	// SessionKey is the session that the browser has after it, or "".
 	SessionKey string
 
-	refused bool
+	forgotten bool
 }
 
 func (r *reply) Header() http.Header    { return r.Headers }
@@ -59,6 +59,13 @@ func (r *reply) Write(p []byte) (int, error) {
 func (r *reply) send(w http.ResponseWriter) {
 	w.WriteHeader(r.Status)
 	_, _ = w.Write(r.Body)
+}
+
+// Forget has a repeat of the form that is being answered done anew, since this reply would be of no use to it.
+func Forget(w http.ResponseWriter) {
+	if held, ok := w.(*reply); ok {
+		held.forgotten = true
+	}
 }
 
 // once runs a handler, unless it has just done the very same form.
@@ -133,7 +140,7 @@ func (p *Repeats) first(w http.ResponseWriter, r *http.Request, handler Handler,
 	defer cancel()
 	held := &reply{Status: http.StatusOK, Headers: w.Header()}
 	err := handler(held, r.WithContext(ctx))
-	if err != nil || held.refused || held.Status >= http.StatusBadRequest || p.store(lasting, hash, held) != nil {
+	if err != nil || held.forgotten || held.Status >= http.StatusBadRequest || p.store(lasting, hash, held) != nil {
 		// If this fails too, the claim expires. What was done is answered either way.
 		_, _ = p.DB.Exec(lasting, `DELETE FROM submissions WHERE hash = $1`, hash)
 	}

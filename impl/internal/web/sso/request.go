@@ -73,6 +73,7 @@ func (p protocolPages) signIn(w http.ResponseWriter, r *http.Request, request br
 		location, err := p.Broker.BeginLogin(r.Context(), request, signin.Attempt{})
 		return p.follow(w, location, err)
 	}
+	page.Forget(w) // The provider may spend this attempt between two clicks.
 	p.Broker.Restart(request).Keep(r.Context())
 	location, err := p.Upstream.Begin(r.Context(), upstream.Start{
 		Errand:   upstream.Errand{RequestKey: request.Key},
