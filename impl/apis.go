@@ -33,7 +33,7 @@ func (s *Server) apis(pages *web.Pages, byAuthorization contract.Authenticator) 
 			Returns:    c.Settings.Returns,
 		}).API(byAuthorization),
 		(&session.Server{
-			SessionAPI: c.Settings.SessionAPI,
+			Settings:   c.Settings.SessionAPI,
 			Base:       c.Settings.Base,
 			Pages:      pages.Renderer,
 			SignInPage: pages.ShowLogin,
@@ -44,13 +44,14 @@ func (s *Server) apis(pages *web.Pages, byAuthorization contract.Authenticator) 
 			Issuer:     c.Issuer,
 		}).API(byAuthorization),
 		(&broker.Server{
-			Settings:     c.Reloadable,
 			Broker:       c.Broker,
 			Admin:        c.BrokerAdmin,
 			Certificates: c.ClientCerts,
 			Upstream:     c.Upstream,
 			Issuer:       c.Issuer,
 			TLS:          s.tls,
+			Shown:        c.Reloadable.Shown,
+			Update:       c.Reloadable.Update,
 		}).API(),
 	}
 }

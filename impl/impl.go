@@ -10,13 +10,14 @@ import (
 	"net/http"
 
 	"github.com/postern-id/postern/impl/internal/api/contract"
+	"github.com/postern-id/postern/impl/internal/config"
 	"github.com/postern-id/postern/impl/internal/platform/edge"
 	"github.com/postern-id/postern/impl/internal/platform/settings"
 	"github.com/postern-id/postern/impl/internal/wiring"
 )
 
 // Settings is a server's checked configuration. Get one from LoadSettings or ParseSettings.
-type Settings = settings.Settings
+type Settings = config.Settings
 
 // Options are what a program may change, such as the clock, the log and the cost
 // of password hashes. The zero value is for production.
@@ -28,11 +29,11 @@ type Generated = wiring.Generated
 // LoadSettings reads settings from an environment such as os.Environ(), then
 // from the .env file at a path, which may be missing.
 func LoadSettings(environment []string, envFile string) (*Settings, error) {
-	return settings.Load(settings.Environ(environment), envFile)
+	return config.Load(settings.Environ(environment), envFile)
 }
 
 // ParseSettings reads settings by their documented names.
-func ParseSettings(values map[string]string) (*Settings, error) { return settings.Parse(values) }
+func ParseSettings(values map[string]string) (*Settings, error) { return config.Parse(values) }
 
 // Server is one replica of Postern.
 type Server struct {

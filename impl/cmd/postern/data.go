@@ -30,7 +30,7 @@ func (c backupCommand) Run(ctx context.Context, s *impl.Settings) error {
 	if err := checkExists(s); err != nil {
 		return err
 	}
-	contents, err := backup.Write(ctx, s, c.File)
+	contents, err := backup.Write(ctx, s.Storage, s.Source.File, c.File)
 	if err != nil {
 		return err
 	}

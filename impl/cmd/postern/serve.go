@@ -13,14 +13,14 @@ import (
 
 	"github.com/postern-id/postern/impl"
 	"github.com/postern-id/postern/impl/internal/apps/issuer"
-	"github.com/postern-id/postern/impl/internal/platform/settings"
+	"github.com/postern-id/postern/impl/internal/config"
 )
 
 type serveCommand struct{}
 
 // Help indents the settings, so that kong leaves their lines alone.
 func (serveCommand) Help() string {
-	return "Settings:\n" + strings.ReplaceAll(settings.Help(), "\n", "\n  ")
+	return "Settings:\n" + strings.ReplaceAll(config.Table().Help(), "\n", "\n  ")
 }
 
 func (serveCommand) Run(ctx context.Context, s *impl.Settings) error {
@@ -71,9 +71,9 @@ type settingsCommand struct {
 
 func (c settingsCommand) Run() error {
 	if c.Markdown {
-		fmt.Print(settings.Markdown())
+		fmt.Print(config.Table().Markdown())
 	} else {
-		fmt.Print(strings.TrimPrefix(settings.Help(), "\n"))
+		fmt.Print(strings.TrimPrefix(config.Table().Help(), "\n"))
 	}
 	return nil
 }

@@ -45,7 +45,7 @@ func failingOpenMutants() []Mutant {
 		},
 		{
 			Name: "config.toml is looked at",
-			Old:  "content, _ := readText(path) // Most",
+			Old:  "content, _ := settings.ReadText(path) // Most",
 			New:  "var content []byte // Most",
 			Test: unread,
 		},
@@ -57,8 +57,8 @@ func failingOpenMutants() []Mutant {
 		},
 		{
 			Name: "unread settings are checked once PostgreSQL is open",
-			Old:  "if err := settings.CheckUnread(s.Current()); err != nil {",
-			New:  "if err := settings.CheckUnread(s.Current()); false {",
+			Old:  "if err := config.CheckUnread(s.Current()); err != nil {",
+			New:  "if err := config.CheckUnread(s.Current()); false {",
 			Test: "TestThePasswordFormNeverAnswersForAProviderThatIsNotRead/postgres",
 		},
 		{
@@ -69,7 +69,7 @@ func failingOpenMutants() []Mutant {
 		},
 		{
 			Name: "an update cannot set an unread provider",
-			Old:  `case value != "" && settings.IsUnreadGuard(name):`,
+			Old:  `case value != "" && config.IsUnreadGuard(name):`,
 			New:  "case false:",
 			Test: "TestAnUpdateCannotNameAProviderThatWouldNotBeRead/sqlite",
 		},

@@ -47,7 +47,7 @@ func (c *Installation) wireBroker() {
 		Events:     c.Events,
 		Now:        c.Now,
 		Base:       c.Settings.Base,
-		Settings:   c.Reloadable,
+		Settings:   &c.Reloadable.Broker,
 		Accounts:   c.Accounts,
 		Logins:     c.Logins,
 		Upstream:   c.Upstream,
@@ -58,9 +58,9 @@ func (c *Installation) wireBroker() {
 		Vault:    c.Vault,
 		Now:      c.Now,
 		Base:     c.Settings.Base,
-		Settings: c.Reloadable,
+		Settings: &c.Reloadable.Broker,
 	}
-	c.ClientCerts = &broker.Certificates{Settings: c.Reloadable, Now: c.Now, OwnCA: c.Authority.Certificate()}
+	c.ClientCerts = &broker.Certificates{Settings: &c.Reloadable.Broker, Now: c.Now, OwnCA: c.Authority.Certificate()}
 	c.Logins.Endings[signin.ForBroker] = c.Broker.AfterLogin
 	c.onEndOfAccess(broker.Withdraw)
 }

@@ -18,6 +18,8 @@ import (
 	"github.com/postern-id/postern/impl/internal/apps/hook"
 	"github.com/postern-id/postern/impl/internal/apps/issuer"
 	"github.com/postern-id/postern/impl/internal/apps/signing"
+	"github.com/postern-id/postern/impl/internal/config"
+	"github.com/postern-id/postern/impl/internal/config/reloadable"
 	"github.com/postern-id/postern/impl/internal/events/event"
 	"github.com/postern-id/postern/impl/internal/events/stats"
 	"github.com/postern-id/postern/impl/internal/events/webhook"
@@ -28,7 +30,6 @@ import (
 	"github.com/postern-id/postern/impl/internal/platform/mail"
 	"github.com/postern-id/postern/impl/internal/platform/pki"
 	"github.com/postern-id/postern/impl/internal/platform/settings"
-	"github.com/postern-id/postern/impl/internal/platform/settings/reloadable"
 	"github.com/postern-id/postern/impl/internal/platform/textfile"
 	"github.com/postern-id/postern/impl/internal/platform/throttle"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
@@ -58,7 +59,7 @@ type Options struct {
 type Installation struct {
 	Options
 	// Settings are as they were at the start, and Reloadable has them as they are now.
-	Settings   *settings.Settings
+	Settings   *config.Settings
 	Reloadable *reloadable.Settings
 
 	DB         *db.DB
@@ -91,7 +92,7 @@ type Installation struct {
 }
 
 // Open opens the database, migrating it, and makes any key that is missing. It starts no work.
-func Open(ctx context.Context, s *settings.Settings, options Options) (c *Installation, err error) {
+func Open(ctx context.Context, s *config.Settings, options Options) (c *Installation, err error) {
 	jobClock := options.Now
 	if options.Now == nil {
 		options.Now = time.Now

@@ -14,7 +14,7 @@ func (c *Installation) wireProviders() {
 		Events:     c.Events,
 		Now:        c.Now,
 		Base:       s.Base,
-		Settings:   c.Reloadable,
+		Settings:   &c.Reloadable.Upstream,
 		Authority:  c.Authority,
 		Unfinished: c.Unfinished,
 	}

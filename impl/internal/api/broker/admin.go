@@ -56,11 +56,11 @@ func (s *Server) DeleteToken(
 func (s *Server) FetchSettings(
 	context.Context, gen.FetchSettingsRequestObject,
 ) (gen.FetchSettingsResponseObject, error) {
-	return gen.FetchSettings200JSONResponse{SettingsJSONResponse: gen.SettingsJSONResponse(s.Settings.Shown())}, nil
+	return gen.FetchSettings200JSONResponse{SettingsJSONResponse: gen.SettingsJSONResponse(s.Shown())}, nil
 }
 
 func (s *Server) GetSettings(context.Context, gen.GetSettingsRequestObject) (gen.GetSettingsResponseObject, error) {
-	return gen.GetSettings200JSONResponse{SettingsJSONResponse: gen.SettingsJSONResponse(s.Settings.Shown())}, nil
+	return gen.GetSettings200JSONResponse{SettingsJSONResponse: gen.SettingsJSONResponse(s.Shown())}, nil
 }
 
 func (s *Server) UpdateSettings(
@@ -107,6 +107,6 @@ func (s *Server) update(ctx context.Context, changes gen.Changes) (afterRestart 
 	if err := problems.Err(); err != nil {
 		return nil, err
 	}
-	names, err := s.Settings.Update(ctx, values)
+	names, err := s.Update(ctx, values)
 	return contract.Optional(strings.Join(names, ", ")), err
 }

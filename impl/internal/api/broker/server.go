@@ -17,7 +17,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/edge"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/settings/reloadable"
+	"github.com/postern-id/postern/impl/internal/platform/settings"
 	"github.com/postern-id/postern/impl/internal/platform/visitor"
 	"github.com/postern-id/postern/impl/internal/platform/weburl"
 	"github.com/postern-id/postern/impl/internal/providers/upstream"
@@ -25,7 +25,6 @@ import (
 
 // Server translates between the generated types and the domain.
 type Server struct {
-	Settings     *reloadable.Settings
 	Broker       *broker.Service
 	Admin        *broker.Admin
 	Certificates *broker.Certificates
@@ -33,6 +32,9 @@ type Server struct {
 	Issuer       *issuer.Issuer
 	// TLS is the listener's, or nil if it speaks plain HTTP.
 	TLS *tls.Config
+	// Shown and Update are an administrator's way to the settings. Update names those that wait for a restart.
+	Shown  func() settings.Values
+	Update func(context.Context, settings.Values) (afterRestart []string, err error)
 
 	started time.Time
 }
@@ -58,13 +60,13 @@ func (s *Server) API() *contract.API {
 
 // switchOf names the setting that turns a route on, and says whether it has.
 func (s *Server) switchOf(route string) (setting string, on bool) {
-	switch set := s.Settings.Current(); {
+	switch set := s.Broker.Settings.Current(); {
 	case strings.HasPrefix(route, "/tokens"), strings.HasPrefix(route, "/settings"):
 		return "ADMIN_ENABLED", set.BrokerAdmin.Enabled
 	case strings.HasPrefix(route, "/status"):
 		return "STATUS_ENABLED", set.Broker.StatusEnabled
 	case strings.HasPrefix(route, "/oauth/validate"):
-		return "OAUTH_JWKS_URI", set.Validation.IsSet()
+		return "OAUTH_JWKS_URI", s.Upstream.Settings.Current().Validation.IsSet()
 	}
 	return "", true
 }
@@ -98,7 +100,7 @@ func (s *Server) allowLongPoll(next gen.StrictHandlerFunc, operationID string) g
 	}
 	return func(ctx context.Context, w http.ResponseWriter, r *http.Request, request any) (any, error) {
 		connection := http.NewResponseController(w)
-		deadline := time.Now().Add(s.Settings.Current().Broker.PollTimeout + time.Minute)
+		deadline := time.Now().Add(s.Broker.Settings.Current().Broker.PollTimeout + time.Minute)
 		// These fail only on a connection that is gone.
 		_ = connection.SetReadDeadline(deadline)
 		_ = connection.SetWriteDeadline(deadline)
@@ -110,7 +112,7 @@ func (s *Server) NewRequest(
 	ctx context.Context, request gen.NewRequestRequestObject,
 ) (gen.NewRequestResponseObject, error) {
 	opened, err := s.Broker.Open(ctx, request.UserID, contract.Value(request.Params.ForceAuthn) != "")
-	base, instance := s.Broker.Base, s.Settings.Current().Broker.InstanceID
+	base, instance := s.Broker.Base, s.Broker.Settings.Current().Broker.InstanceID
 	link := func(path string) string { return weburl.WithQuery(base.URL(path+opened.ID), "instanceId", instance) }
 	return gen.NewRequest200JSONResponse{
 		Request:    opened.ID,
@@ -146,7 +148,7 @@ func (s *Server) ValidateToken(
 // refuseRevoked is for an OAUTH_ISSUER that is Postern itself. The validator keeps a key set
 // for minutes, and a key file for ever.
 func (s *Server) refuseRevoked(ctx context.Context, token string) error {
-	if s.Settings.Current().Validation.Issuer != s.Issuer.URL() {
+	if s.Upstream.Settings.Current().Validation.Issuer != s.Issuer.URL() {
 		return nil
 	}
 	err := s.Issuer.Keys.CheckKey(ctx, token)

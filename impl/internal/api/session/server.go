@@ -20,7 +20,6 @@ import (
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/platform/returnto"
-	"github.com/postern-id/postern/impl/internal/platform/settings"
 	"github.com/postern-id/postern/impl/internal/platform/visitor"
 	"github.com/postern-id/postern/impl/internal/platform/weburl"
 	"github.com/postern-id/postern/impl/internal/signin"
@@ -29,7 +28,7 @@ import (
 
 // Server translates between the generated types and the domain.
 type Server struct {
-	settings.SessionAPI
+	Settings
 	Base     weburl.Base
 	Accounts *account.Store
 	Sessions *session.Store

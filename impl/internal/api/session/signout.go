@@ -10,7 +10,6 @@ import (
 	"github.com/postern-id/postern/impl/internal/people/account"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/edge"
-	"github.com/postern-id/postern/impl/internal/platform/settings"
 )
 
 func (s *Server) SignOut(ctx context.Context, request gen.SignOutRequestObject) (gen.SignOutResponseObject, error) {
@@ -55,7 +54,7 @@ func (s *Server) signOut(ctx context.Context, params gen.SignOutParams) (reply s
 
 func (s *Server) firstTarget(candidates ...string) string {
 	for _, candidate := range candidates {
-		if candidate != "" && candidate != settings.None {
+		if candidate != "" && candidate != None {
 			return s.absolute(candidate)
 		}
 	}

@@ -10,7 +10,7 @@ import (
 
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/settings/reloadable"
+	"github.com/postern-id/postern/impl/internal/platform/settings"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
 	"github.com/postern-id/postern/impl/internal/platform/visitor"
 	"github.com/postern-id/postern/impl/internal/platform/weburl"
@@ -29,7 +29,7 @@ type Admin struct {
 	Vault    *vault.Vault
 	Now      func() time.Time
 	Base     weburl.Base
-	Settings *reloadable.Settings
+	Settings *settings.Live[Settings]
 }
 
 // SignIn returns a token and how long it lasts. It can fail with Unauthenticated or Throttled.

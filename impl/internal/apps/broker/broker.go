@@ -19,7 +19,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/people/account"
 	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/settings/reloadable"
+	"github.com/postern-id/postern/impl/internal/platform/settings"
 	"github.com/postern-id/postern/impl/internal/platform/throttle"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
 	"github.com/postern-id/postern/impl/internal/platform/visitor"
@@ -45,7 +45,7 @@ type Service struct {
 	Events     *event.Log
 	Now        func() time.Time
 	Base       weburl.Base
-	Settings   *reloadable.Settings
+	Settings   *settings.Live[Settings]
 	Accounts   *account.Store
 	Logins     *signin.Service
 	Upstream   *upstream.Service

@@ -14,12 +14,11 @@ import (
 
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/platform/settings"
-	"github.com/postern-id/postern/impl/internal/platform/settings/reloadable"
 )
 
 // Certificates decides which programs may collect profiles.
 type Certificates struct {
-	Settings *reloadable.Settings
+	Settings *settings.Live[Settings]
 	Now      func() time.Time
 	// OwnCA is trusted when the settings name no other. The system's roots never are.
 	OwnCA *x509.Certificate
@@ -41,7 +40,7 @@ func (c *Certificates) Ask(config *tls.Config) *tls.Config {
 	return asking
 }
 
-func (c *Certificates) authorities(set settings.ClientCerts) *x509.CertPool {
+func (c *Certificates) authorities(set CertificateSettings) *x509.CertPool {
 	if len(set.Authorities) == 0 {
 		return poolOf(c.OwnCA)
 	}
@@ -102,7 +101,7 @@ func (c *Certificates) Check(r *http.Request) error {
 }
 
 // chainOf never takes the certificate of a proxy that speaks for others as theirs.
-func chainOf(r *http.Request, set *settings.Settings) ([]*x509.Certificate, error) {
+func chainOf(r *http.Request, set *Settings) ([]*x509.Certificate, error) {
 	name := set.ClientCerts.Header
 	switch {
 	case name != "" && set.TrustedProxies.Forwarded(r):

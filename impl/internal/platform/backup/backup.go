@@ -31,7 +31,7 @@ type Contents struct {
 }
 
 // Write makes a new archive that only its owner can read. It appears whole or not at all.
-func Write(ctx context.Context, s *settings.Settings, path string) (contents Contents, err error) {
+func Write(ctx context.Context, s settings.Storage, envFile, path string) (contents Contents, err error) {
 	if err := checkFree(path); err != nil {
 		return Contents{}, err
 	}
@@ -53,7 +53,7 @@ func Write(ctx context.Context, s *settings.Settings, path string) (contents Con
 	compressed, _ := gzip.NewWriterLevel(file, gzip.BestSpeed) // It fails only on an unknown level.
 	archive := tar.NewWriter(compressed)
 	var envErr, keyErr error
-	contents.Env, envErr = add(archive, envName, s.Source.File)
+	contents.Env, envErr = add(archive, envName, envFile)
 	if s.SecretKey == "" {
 		if contents.Key, keyErr = add(archive, keyName, s.SecretKeyFile()); keyErr == nil && !contents.Key {
 			keyErr = fmt.Errorf("the database is of no use without its key: set POSTERN_SECRET_KEY, or put %s back",

@@ -119,10 +119,9 @@ func (a *archive) places(environment settings.Values, envFile string) (to Restor
 		return Restored{}, fmt.Errorf("%s, %w", envFile, err)
 	}
 	// Other settings may name files that are not back yet.
-	s, err := settings.Parse(settings.Values{
-		dataDirSetting: cmp.Or(environment[dataDirSetting], parsed.Values()[dataDirSetting]),
-	})
-	if err != nil {
+	values := settings.Values{dataDirSetting: cmp.Or(environment[dataDirSetting], parsed.Values()[dataDirSetting])}
+	var s settings.Storage
+	if err := (settings.Sections{{Settings: s.Table()}}).Parse(values, s.Complete); err != nil {
 		return Restored{}, err
 	}
 	to.Database = s.Database().Path

@@ -15,33 +15,35 @@ import (
 
 // A setting that names a file is read when it is parsed, so that a wrong one is found at once.
 
-var errNoCertificate = errors.New("holds no PEM certificate")
+// ErrNoCertificate is the fault of a file that should hold certificates.
+var ErrNoCertificate = errors.New("holds no PEM certificate")
 
-func readText(path string) ([]byte, error) {
+// ReadText returns a file as UTF-8. Its error does not show the path.
+func ReadText(path string) ([]byte, error) {
 	file, err := os.Open(path)
 	if err != nil {
-		return nil, unreadable(err)
+		return nil, Unreadable(err)
 	}
 	defer file.Close()
 	content, err := io.ReadAll(textfile.Decode(file))
 	if err != nil {
-		return nil, unreadable(err)
+		return nil, Unreadable(err)
 	}
 	return content, nil
 }
 
-// unreadable leaves the path out, in case a secret was set in its place.
-func unreadable(err error) error {
+// Unreadable leaves the path out, in case a secret was set in its place.
+func Unreadable(err error) error {
 	if failed, ok := errors.AsType[*fs.PathError](err); ok {
 		err = failed.Err
 	}
 	return fmt.Errorf("cannot be read: %w", err)
 }
 
-// secretFile takes only one line, so that it cannot be made to send a private key somewhere.
-func secretFile(field *string) func(string) error {
+// SecretFile takes only one line, so that it cannot be made to send a private key somewhere.
+func SecretFile(field *string) func(string) error {
 	return func(path string) error {
-		content, err := readText(path)
+		content, err := ReadText(path)
 		if err != nil {
 			return err
 		}
@@ -52,17 +54,19 @@ func secretFile(field *string) func(string) error {
 	}
 }
 
-func certificateFile(field *[]*x509.Certificate) func(string) error {
+// CertificateFile reads the certificates in a PEM file.
+func CertificateFile(field *[]*x509.Certificate) func(string) error {
 	return func(path string) error {
-		content, err := readText(path)
+		content, err := ReadText(path)
 		if err != nil {
 			return err
 		}
-		return addCertificates(field, content)
+		return AddCertificates(field, content)
 	}
 }
 
-func addCertificates(field *[]*x509.Certificate, content []byte) error {
+// AddCertificates appends those in PEM content. It fails if that leaves none.
+func AddCertificates(field *[]*x509.Certificate, content []byte) error {
 	for block, rest := pem.Decode(content); block != nil; block, rest = pem.Decode(rest) {
 		if block.Type != "CERTIFICATE" {
 			continue
@@ -74,7 +78,7 @@ func addCertificates(field *[]*x509.Certificate, content []byte) error {
 		*field = append(*field, certificate)
 	}
 	if len(*field) == 0 {
-		return errNoCertificate
+		return ErrNoCertificate
 	}
 	return nil
 }

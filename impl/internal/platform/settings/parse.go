@@ -11,16 +11,18 @@ import (
 	"unicode"
 )
 
-// Each function here returns the parser that fills one field.
+// A function here that takes a field returns the parser that fills it.
 
-func text(field *string) func(string) error {
+// Text takes a value as it is.
+func Text(field *string) func(string) error {
 	return func(value string) error {
 		*field = value
 		return nil
 	}
 }
 
-func oneOf[T ~string](field *T, choices ...string) func(string) error {
+// OneOf reads one of the choices, in any case.
+func OneOf[T ~string](field *T, choices ...string) func(string) error {
 	return func(value string) error {
 		for _, choice := range choices {
 			if strings.EqualFold(strings.TrimSpace(value), choice) {
@@ -32,7 +34,8 @@ func oneOf[T ~string](field *T, choices ...string) func(string) error {
 	}
 }
 
-func number(field *int, least, most int) func(string) error {
+// Number reads a whole number from least to most.
+func Number(field *int, least, most int) func(string) error {
 	return func(value string) (err error) {
 		*field, err = strconv.Atoi(strings.TrimSpace(value))
 		if err != nil || *field < least || *field > most {
@@ -42,17 +45,18 @@ func number(field *int, least, most int) func(string) error {
 	}
 }
 
-// count reads a duration that is written as a bare number of units.
-func count(field *time.Duration, unit time.Duration, most int) func(string) error {
+// Count reads a duration that is written as a bare number of units.
+func Count(field *time.Duration, unit time.Duration, most int) func(string) error {
 	return func(value string) error {
 		var units int
-		err := number(&units, 1, most)(value)
+		err := Number(&units, 1, most)(value)
 		*field = time.Duration(units) * unit
 		return err
 	}
 }
 
-func duration(field *time.Duration, least, most time.Duration) func(string) error {
+// Duration reads a duration with a unit, from least to most.
+func Duration(field *time.Duration, least, most time.Duration) func(string) error {
 	return func(value string) (err error) {
 		*field, err = time.ParseDuration(strings.TrimSpace(value))
 		if err != nil || *field < least || *field > most {
@@ -62,8 +66,8 @@ func duration(field *time.Duration, least, most time.Duration) func(string) erro
 	}
 }
 
-// page reads an http or https URL, or a path on Postern itself.
-func page(field *string) func(string) error {
+// Page reads an http or https URL, or a path on Postern itself.
+func Page(field *string) func(string) error {
 	return func(value string) error {
 		*field = strings.TrimSpace(value)
 		if strings.HasPrefix(*field, "/") && !strings.HasPrefix(*field, "//") {
@@ -71,14 +75,15 @@ func page(field *string) func(string) error {
 				return nil
 			}
 		}
-		if _, err := parseWebURL(*field); err != nil {
+		if _, err := ParseWebURL(*field); err != nil {
 			return errors.New("must be an http or https URL, or a path that starts with /")
 		}
 		return nil
 	}
 }
 
-func parseWebURL(value string) (*url.URL, error) {
+// ParseWebURL reads an http or https URL.
+func ParseWebURL(value string) (*url.URL, error) {
 	address, err := url.Parse(strings.TrimSpace(value))
 	if err != nil || address.Hostname() == "" || address.Scheme != "http" && address.Scheme != "https" {
 		return nil, errors.New("must be an http or https URL")
@@ -86,8 +91,8 @@ func parseWebURL(value string) (*url.URL, error) {
 	return address, nil
 }
 
-// items splits a list that is written as "a,b", "a b" or "[a, b]".
-func items(value string) []string {
+// Items splits a list that is written as "a,b", "a b" or "[a, b]".
+func Items(value string) []string {
 	return strings.FieldsFunc(unbracket(value), func(r rune) bool { return r == ',' || unicode.IsSpace(r) })
 }
 
@@ -99,25 +104,27 @@ func unbracket(value string) string {
 	return value
 }
 
-func onOff(field *bool) func(string) error {
+// OnOff reads true or false, and guesses at nothing else.
+func OnOff(field *bool) func(string) error {
 	return func(value string) error {
 		var word string
-		err := oneOf(&word, "true", "false")(value)
+		err := OneOf(&word, "true", "false")(value)
 		*field = word == "true"
 		return err
 	}
 }
 
-func webURL(field *string) func(string) error {
+// WebURL takes an http or https URL as it is written.
+func WebURL(field *string) func(string) error {
 	return func(value string) error {
 		*field = strings.TrimSpace(value)
-		_, err := parseWebURL(value)
+		_, err := ParseWebURL(value)
 		return err
 	}
 }
 
-// parseSecretURL reads a URL that may hold a password. Its error shows no part of it.
-func parseSecretURL(value string, schemes ...string) (*url.URL, error) {
+// ParseSecretURL reads a URL that may hold a password. Its error shows no part of it.
+func ParseSecretURL(value string, schemes ...string) (*url.URL, error) {
 	scheme, rest, _ := strings.Cut(value, "://")
 	if !slices.Contains(schemes, scheme) {
 		return nil, fmt.Errorf("must start with %s://", strings.Join(schemes, ":// or "))

@@ -6,10 +6,10 @@ import (
 )
 
 // Help lists the settings for a terminal.
-func Help() string {
+func (t Sections) Help() string {
 	var help strings.Builder
 	plain := strings.NewReplacer("`", "")
-	for _, section := range Table() {
+	for _, section := range t {
 		fmt.Fprintf(&help, "\n%s:\n", section.Title)
 		for _, setting := range section.Settings {
 			fmt.Fprintf(&help, "  %s (default: %s)\n      %s\n",
@@ -20,10 +20,10 @@ func Help() string {
 }
 
 // Markdown is the reference page, docs/settings.md.
-func Markdown() string {
+func (t Sections) Markdown() string {
 	var page strings.Builder
 	page.WriteString(referenceIntroduction)
-	for _, section := range Table() {
+	for _, section := range t {
 		fmt.Fprintf(&page, "\n## %s\n\n| Setting | Default | Meaning |\n|---|---|---|\n", section.Title)
 		for _, setting := range section.Settings {
 			fmt.Fprintf(&page, "| `%s` | %s | %s |\n", setting.Name, setting.defaultText(), setting.Meaning)
@@ -39,7 +39,7 @@ func (s Setting) defaultText() string {
 	return s.Unset
 }
 
-const referenceIntroduction = "<!-- Written by `make generate` from impl/internal/platform/settings. " +
+const referenceIntroduction = "<!-- Written by `make generate` from the table in impl/internal/config. " +
 	"Do not edit. -->\n" + `
 # Settings
 

@@ -7,6 +7,7 @@ import (
 	"log/slog"
 	"net/netip"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/postern-id/postern/impl/internal/platform/outbound"
@@ -27,79 +28,82 @@ type Server struct {
 	LogFormat         string
 }
 
-func (s *Server) table() []Setting {
+// Table has the rows that fill s.
+func (s *Server) Table() []Setting {
 	return []Setting{{
 		Name:    "SVC_BASE_URI",
 		Default: "https://localhost:3000",
 		Example: "https://id.example.com",
-		parse:   s.parseBase,
+		Parse:   s.parseBase,
 		Meaning: "The public address, which may have a path. " +
 			"Every link is built from it, and the issuer is this plus `/oauth`.",
 	}, {
 		Name:    "PROTOCOL",
 		Unset:   "from the address",
 		Example: "http",
-		parse:   oneOf(&s.Protocol, "http", "https"),
+		Parse:   OneOf(&s.Protocol, "http", "https"),
 		Meaning: "What the listener speaks. Plain HTTP is served only on loopback or with `TRUST_PROXY`.",
 	}, {
 		Name:    "PORT",
 		Unset:   "from the address",
 		Example: "3000",
-		parse:   number(&s.Port, 1, 65535),
+		Parse:   Number(&s.Port, 1, 65535),
 		Meaning: "The port to listen on.",
 	}, {
 		Name:    "BIND_ADDRESS",
 		Unset:   "all interfaces; loopback for a loopback address or for plain HTTP without `TRUST_PROXY`",
 		Example: "0.0.0.0",
-		parse:   s.parseBindAddress,
+		Parse:   s.parseBindAddress,
 		Meaning: "The IP address to listen on.",
 	}, {
 		Name:    "TRUST_PROXY",
 		Unset:   "none",
 		Example: "10.0.0.0/8",
-		parse:   s.parseProxies,
+		Parse:   s.parseProxies,
 		Meaning: "Proxies whose `X-Forwarded-For` is believed: " +
 			"addresses, CIDR ranges, `loopback`, `linklocal`, `uniquelocal`, or `true` for any.",
 	}, {
 		Name:    "CERT_FILE",
+		Older:   "SP_CERT_FILE",
 		Unset:   "`tls/server.crt`, generated",
 		Example: "/etc/postern/server.crt",
-		parse:   text(&s.CertFile),
+		Parse:   Text(&s.CertFile),
 		Meaning: "The TLS certificate and its chain, as PEM.",
 	}, {
 		Name:    "KEY_FILE",
+		Older:   "SP_KEY_FILE",
 		Unset:   "`tls/server.key`, generated",
 		Example: "/etc/postern/server.key",
-		parse:   text(&s.KeyFile),
+		Parse:   Text(&s.KeyFile),
 		Meaning: "The certificate's private key, as PEM.",
 	}, {
 		Name:    "POSTERN_OUTBOUND_ALLOW",
 		Unset:   "public addresses; loopback too if the base address is loopback",
 		Example: "hooks.internal,10.1.0.0/16",
-		parse:   func(value string) error { return s.OutboundAllow.Add(items(value)...) },
+		Parse:   func(value string) error { return s.OutboundAllow.Add(Items(value)...) },
 		Meaning: "Further hosts and CIDR ranges that hooks and webhooks may reach.",
 	}, {
 		Name:    "POSTERN_LOG_LEVEL",
 		Default: "info",
-		parse:   s.parseLogLevel,
+		Parse:   s.parseLogLevel,
 		Meaning: "`debug` (which logs every request), `info`, `warn` or `error`.",
 	}, {
 		Name:    "POSTERN_LOG_FORMAT",
 		Default: "text",
-		parse:   oneOf(&s.LogFormat, "text", "json"),
+		Parse:   OneOf(&s.LogFormat, "text", "json"),
 		Meaning: "`text` or `json`, on standard error.",
 	}}
 }
 
 func (s *Server) parseBase(value string) error {
-	address, err := parseWebURL(value)
+	address, err := ParseWebURL(value)
 	if err != nil {
 		return err
 	}
 	if address.User != nil || strings.ContainsAny(value, "?#") {
 		return errors.New("must have no user, query or fragment")
 	}
-	if port := address.Port(); port != "" && number(new(int), 1, 65535)(port) != nil {
+	if port := address.Port(); port != "" && Number(new(int), 1, 65535)(port) != nil {
 		return errors.New("has a port outside 1 to 65535")
 	}
 	if !regexp.MustCompile(`^(/[\w~-][\w.~-]*)*/*$`).MatchString(address.EscapedPath()) {
@@ -128,7 +132,7 @@ func (s *Server) parseProxies(value string) error {
 		"linklocal":   {"169.254.0.0/16", "fe80::/10"},
 		"uniquelocal": {"10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16", "fc00::/7"},
 	}
-	for _, item := range items(value) {
+	for _, item := range Items(value) {
 		ranges, ok := named[strings.ToLower(item)]
 		if !ok {
 			ranges = []string{item}
@@ -151,7 +155,8 @@ func (s *Server) parseLogLevel(value string) error {
 	return nil
 }
 
-func (s *Server) complete() error {
+// Complete fills in what follows from the address, and checks the settings against each other.
+func (s *Server) Complete() error {
 	s.Protocol = cmp.Or(s.Protocol, s.Base.Scheme())
 	s.Port = cmp.Or(s.Port, s.Base.Port())
 	s.OutboundAllow.Loopback = s.Base.IsLoopback()
@@ -167,14 +172,19 @@ func (s *Server) complete() error {
 	}
 	switch {
 	case !s.Base.IsSecure() && !s.Base.IsLoopback() && !behindProxy:
-		return wrong("SVC_BASE_URI", "may be plain HTTP only on loopback, or behind a proxy named in TRUST_PROXY")
+		return Wrong("SVC_BASE_URI", "may be plain HTTP only on loopback, or behind a proxy named in TRUST_PROXY")
 	case exposed && !weburl.IsLoopbackHost(s.BindAddress):
-		return wrong("TRUST_PROXY", "must name your proxy before plain HTTP is served on BIND_ADDRESS %s",
+		return Wrong("TRUST_PROXY", "must name your proxy before plain HTTP is served on BIND_ADDRESS %s",
 			s.BindAddress)
 	case s.CertFile != "" && s.KeyFile == "":
-		return wrong("KEY_FILE", "is required with CERT_FILE")
+		return Wrong("KEY_FILE", "is required with CERT_FILE")
 	case s.KeyFile != "" && s.CertFile == "":
-		return wrong("CERT_FILE", "is required with KEY_FILE")
+		return Wrong("CERT_FILE", "is required with KEY_FILE")
 	}
 	return nil
+}
+
+// NeedsRestart reports whether a setting is one of the listener's, which are read only at the start.
+func NeedsRestart(name string) bool {
+	return slices.Contains(Sections{{Settings: new(Server).Table()}}.Names(), name)
 }

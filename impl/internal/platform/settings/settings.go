@@ -1,6 +1,7 @@
-// Package settings reads Postern's configuration from the environment and .env.
+// Package settings is how settings are declared, read from the environment and .env, and described.
 //
-// One table yields the parsing, the defaults, the help text and the reference page.
+// Only the server's and the storage's own are here. A feature declares its
+// settings beside its code, and package config puts them all in one table.
 package settings
 
 import (
@@ -24,38 +25,19 @@ func Environ(entries []string) Values {
 	return values
 }
 
-// Settings is the checked configuration of one server.
-type Settings struct {
-	Server
-	Storage
-	Tokens
-	SignIn
-	SessionAPI
-	Mail
-	Events
-
-	Broker      Broker
-	ClientCerts ClientCerts
-	BrokerAdmin BrokerAdmin
-	Upstream    Upstream
-	OIDC        OIDC
-	SAML        SAML
-	Validation  Validation
-
-	Source Source
-}
-
 // Setting is one row of the table.
 type Setting struct {
 	Name string
+	// Older is a name that it once had, which is read when Name is empty.
+	Older string
 	// Default is parsed when the setting is empty.
 	Default string
 	// Unset describes what happens without the setting, where no Default can say it.
 	Unset   string
 	Example string
 	Meaning string
-	// parse must leave the value out of its errors: it may be a secret.
-	parse func(text string) error
+	// Parse must leave the value out of its errors: it may be a secret.
+	Parse func(text string) error
 }
 
 // Section is a group of settings on one subject.
@@ -64,103 +46,83 @@ type Section struct {
 	Settings []Setting
 }
 
-// Table lists every setting.
-func Table() []Section { return new(Settings).table() }
+// Sections are a table of settings, in the order in which they are parsed and shown.
+type Sections []Section
 
-func (s *Settings) table() []Section {
-	return []Section{
-		{"Server", s.Server.table()},
-		{"Storage", s.Storage.table()},
-		{"Tokens and hooks", s.Tokens.table()},
-		{"Sign-in", s.SignIn.table()},
-		{"Session API", s.SessionAPI.table()},
-		{"Mail", s.Mail.table()},
-		{"Events", s.Events.table()},
-		{"Login broker", s.Broker.table()},
-		{"Broker: client certificates", s.ClientCerts.table()},
-		{"Broker: administration", s.BrokerAdmin.table()},
-		{"Broker: token validation", s.Validation.table()},
-		{"Upstream providers", s.Upstream.table()},
-		{"Upstream: OpenID Connect", s.OIDC.table()},
-		{"Upstream: SAML", s.SAML.table()},
+func (t Sections) rows() (all []Setting) {
+	for _, section := range t {
+		all = append(all, section.Settings...)
 	}
+	return all
 }
 
-// Load reads the settings from the environment, then from the file at
-// envFile, which may be missing.
-func Load(environment Values, envFile string) (*Settings, error) {
-	file, err := ReadEnvFile(envFile)
-	if err != nil {
-		return nil, err
+// Names lists every setting's name, and the older names that are still read.
+func (t Sections) Names() (names []string) {
+	for _, setting := range t.rows() {
+		names = append(names, setting.Name)
+		if setting.Older != "" {
+			names = append(names, setting.Older)
+		}
 	}
-	s, err := Source{Environment: environment, File: envFile}.parse(file.Values())
-	// PostgreSQL may hold more settings, so there the check waits until it is open.
-	if err == nil && s.DatabaseURL == "" {
-		err = CheckUnread(s)
-	}
-	if err != nil {
-		return nil, err
-	}
-	return s, nil
+	return names
 }
 
-// Parse checks settings. Its error names each wrong one, the fault and an example.
-func Parse(values Values) (*Settings, error) {
-	s := &Settings{Source: Source{Values: values, Environment: values}}
-	values = withOlderNames(values)
+// Parse gives each row its value or default and, if all are right, calls complete.
+// Its error names each wrong setting, the fault and an example.
+func (t Sections) Parse(values Values, complete func() error) error {
 	var faults []error
-	for _, section := range s.table() {
-		for _, setting := range section.Settings {
-			text := cmp.Or(values[setting.Name], setting.Default)
-			if text == "" {
-				continue
-			}
-			if err := setting.parse(text); err != nil {
-				faults = append(faults, wrong(setting.Name, "%v", err))
+	for _, setting := range t.rows() {
+		if text := setting.textIn(values); text != "" {
+			if err := setting.Parse(text); err != nil {
+				faults = append(faults, Wrong(setting.Name, "%v", err))
 			}
 		}
 	}
-	if len(faults) == 0 {
-		s.Mail.complete(s.Base)
-		faults = append(faults,
-			s.Server.complete(),
-			s.Storage.complete(),
-			s.SessionAPI.complete(s.Base, s.SignIn, s.OIDC, s.Upstream.Allow),
-			s.ClientCerts.complete(s.Server),
-			s.BrokerAdmin.complete(),
-			s.Validation.complete(),
-			s.OIDC.complete(),
-			s.SAML.complete(s.Server),
-		)
+	err := errors.Join(faults...)
+	if err == nil {
+		err = complete()
 	}
-	if err := errors.Join(faults...); err != nil {
-		return nil, err
+	t.addExamples(err)
+	return err
+}
+
+func (s Setting) textIn(values Values) string {
+	if s.Older == "" {
+		return cmp.Or(values[s.Name], s.Default)
 	}
-	// An upgrade from a release that did not read inline metadata must not send people elsewhere.
-	if s.OIDC.Issuer != "" && s.SAML.isOnlyInline() {
-		s.Broker.DefaultProtocol = cmp.Or(s.Broker.DefaultProtocol, "oidc")
+	return cmp.Or(values[s.Name], values[s.Older], s.Default)
+}
+
+// addExamples is the table's work, since a check may blame a setting of another section.
+func (t Sections) addExamples(err error) {
+	if joined, ok := err.(interface{ Unwrap() []error }); ok {
+		for _, one := range joined.Unwrap() {
+			t.addExamples(one)
+		}
+	} else if wrong, ok := errors.AsType[*Error](err); ok {
+		for _, setting := range t.rows() {
+			if setting.Name == wrong.Name {
+				wrong.example = setting.Name + "=" + cmp.Or(setting.Example, setting.Default)
+			}
+		}
 	}
-	return s, nil
 }
 
 // Error says that one setting is wrong.
 type Error struct {
-	Name   string
-	Reason string
+	Name    string
+	Reason  string
+	example string
 }
 
-func wrong(name, format string, args ...any) error {
+// Wrong returns an Error. The reason continues a sentence that starts with the name.
+func Wrong(name, format string, args ...any) error {
 	return &Error{Name: name, Reason: fmt.Sprintf(format, args...)}
 }
 
 func (e *Error) Error() string {
-	for _, section := range Table() {
-		for _, setting := range section.Settings {
-			if setting.Name == e.Name {
-				example := cmp.Or(setting.Example, setting.Default)
-				return fmt.Sprintf("%s %s. Example: %s=%s", e.Name, e.Reason, e.Name, example)
-			}
-		}
+	if e.example == "" {
+		return e.Name + " " + e.Reason
 	}
-	return e.Name + " " + e.Reason
+	return fmt.Sprintf("%s %s. Example: %s", e.Name, e.Reason, e.example)
 }

@@ -34,35 +34,36 @@ func (s Storage) MailDir() string { return filepath.Join(s.DataDir, "mail") }
 // TLSDir holds the generated certificates.
 func (s Storage) TLSDir() string { return filepath.Join(s.DataDir, "tls") }
 
-func (s *Storage) table() []Setting {
+// Table has the rows that fill s.
+func (s *Storage) Table() []Setting {
 	return []Setting{{
 		Name:    "POSTERN_DATA_DIR",
 		Default: "./data",
-		parse:   text(&s.DataDir),
+		Parse:   Text(&s.DataDir),
 		Meaning: "The folder for the SQLite database, the generated secret key, `tls/` and `mail/`.",
 	}, {
 		Name:    "POSTERN_DATABASE_URL",
 		Unset:   "SQLite",
 		Example: "postgres://postern:p%40ssword@db.example.com/postern",
-		parse:   s.parseDatabaseURL,
+		Parse:   s.parseDatabaseURL,
 		Meaning: "A PostgreSQL URL. Percent-encode the password. Add `?sslmode=disable` for a server without TLS.",
 	}, {
 		Name:    "POSTERN_SECRET_KEY",
 		Unset:   "`secret.key`, generated",
 		Example: "<the output of: openssl rand -hex 32>",
-		parse:   s.parseSecretKey,
+		Parse:   s.parseSecretKey,
 		Meaning: "Protects everything secret in the database. 32 characters or more. Required with PostgreSQL.",
 	}, {
 		Name:    "POSTERN_ADMIN_CLIENT_SECRET",
 		Unset:   "generated, printed once",
 		Example: "<a long random text>",
-		parse:   text(&s.AdminClientSecret),
+		Parse:   Text(&s.AdminClientSecret),
 		Meaning: "The secret of the API client `admin`. Read at the first start and by `postern admin reset`.",
 	}, {
 		Name:    "POSTERN_ADMIN_PASSWORD",
 		Unset:   "generated, printed once",
 		Example: "<a long random text>",
-		parse:   text(&s.AdminPassword),
+		Parse:   Text(&s.AdminPassword),
 		Meaning: "The password of the identity `admin`. Read at the first start and by `postern admin reset`.",
 	}}
 }
@@ -74,7 +75,7 @@ func (s *Storage) parseDatabaseURL(value string) error {
 
 // CheckDatabaseURL checks a PostgreSQL URL. Its error shows no part of it.
 func CheckDatabaseURL(value string) error {
-	_, err := parseSecretURL(value, "postgres", "postgresql")
+	_, err := ParseSecretURL(value, "postgres", "postgresql")
 	return err
 }
 
@@ -91,9 +92,10 @@ func CheckSecretKey(value string) error {
 	return nil
 }
 
-func (s *Storage) complete() error {
+// Complete checks the settings against each other.
+func (s *Storage) Complete() error {
 	if s.DatabaseURL != "" && s.SecretKey == "" {
-		return wrong("POSTERN_SECRET_KEY", "is required with PostgreSQL, and must be the same on every replica")
+		return Wrong("POSTERN_SECRET_KEY", "is required with PostgreSQL, and must be the same on every replica")
 	}
 	return nil
 }

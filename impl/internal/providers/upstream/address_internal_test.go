@@ -6,8 +6,6 @@ import (
 
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
-
-	"github.com/postern-id/postern/impl/internal/platform/settings"
 )
 
 // Google is known by its issuer, which no test may contact. So this starts from the claims.
@@ -43,6 +41,6 @@ func TestADomainCountsOnlyForAnAddressThatTheProviderStandsBehind(t *testing.T) 
 		require.NoError(t, json.Unmarshal([]byte("{"+c.userInfo+"}"), &userInfo))
 		person := oidcPerson(c.issuer, idToken, userInfo)
 		assert.Equal(t, c.want, person.EmailVerified, what)
-		assert.Equal(t, c.want != no, person.IsOn(settings.AllowList{Domains: []string{"example.com", "gmail.com"}}), what)
+		assert.Equal(t, c.want != no, person.IsOn(AllowList{Domains: []string{"example.com", "gmail.com"}}), what)
 	}
 }

@@ -10,8 +10,6 @@ import (
 	"strings"
 
 	"github.com/crewjam/saml"
-
-	"github.com/postern-id/postern/impl/internal/platform/settings"
 )
 
 // ReceiveSAML checks the form that a provider has the visitor post, and returns
@@ -56,7 +54,7 @@ func (s *Service) FinishSAML(ctx context.Context, ticket string) (Result, error)
 
 // readAssertion leaves time, recipient, audience and InResponseTo to the
 // library, which also refuses an assertion that no signature covers.
-func readAssertion(sp *saml.ServiceProvider, set settings.SAML, encoded, requestID string) (*saml.Assertion, error) {
+func readAssertion(sp *saml.ServiceProvider, set SAMLSettings, encoded, requestID string) (*saml.Assertion, error) {
 	document, err := base64.StdEncoding.DecodeString(strings.Join(strings.Fields(encoded), ""))
 	if err != nil {
 		return nil, errors.New("SAMLResponse is not base64")

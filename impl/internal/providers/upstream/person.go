@@ -4,8 +4,6 @@ import (
 	"encoding/json"
 	"slices"
 	"time"
-
-	"github.com/postern-id/postern/impl/internal/platform/settings"
 )
 
 // Claims is a JSON object whose values stay as a provider wrote them.
@@ -59,7 +57,7 @@ type Person struct {
 }
 
 // IsOn reports whether an allow-list covers the person.
-func (p Person) IsOn(list settings.AllowList) bool {
+func (p Person) IsOn(list AllowList) bool {
 	domain := domainOf(p.Email)
 	usable := domain != "" && (p.EmailVerified == nil || *p.EmailVerified)
 	return list.Everyone || usable && slices.Contains(list.Domains, domain) ||

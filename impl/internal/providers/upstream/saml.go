@@ -18,7 +18,6 @@ import (
 	"github.com/crewjam/saml"
 	dsig "github.com/russellhaering/goxmldsig"
 
-	"github.com/postern-id/postern/impl/internal/platform/settings"
 	"github.com/postern-id/postern/impl/internal/platform/textfile"
 )
 
@@ -58,7 +57,7 @@ func fetchMetadata(ctx context.Context, p *providers) (*saml.EntityDescriptor, e
 	return p.SAML.ParseMetadata(document)
 }
 
-func withOverrides(published *saml.EntityDescriptor, set settings.SAML) *saml.EntityDescriptor {
+func withOverrides(published *saml.EntityDescriptor, set SAMLSettings) *saml.EntityDescriptor {
 	published = cmp.Or(published, &saml.EntityDescriptor{IDPSSODescriptors: make([]saml.IDPSSODescriptor, 1)})
 	role := published.IDPSSODescriptors[0]
 	if set.SignInURL != "" {

@@ -20,7 +20,6 @@ import (
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/platform/pki"
 	"github.com/postern-id/postern/impl/internal/platform/settings"
-	"github.com/postern-id/postern/impl/internal/platform/settings/reloadable"
 	"github.com/postern-id/postern/impl/internal/platform/throttle"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
 	"github.com/postern-id/postern/impl/internal/platform/weburl"
@@ -64,7 +63,7 @@ type Service struct {
 	Events     *event.Log
 	Now        func() time.Time
 	Base       weburl.Base
-	Settings   *reloadable.Settings
+	Settings   *settings.Live[Settings]
 	Authority  *pki.Authority
 	Unfinished *throttle.Unfinished
 
@@ -73,7 +72,7 @@ type Service struct {
 
 // providers is what has been learnt under one version of the settings.
 type providers struct {
-	*settings.Settings
+	*Settings
 	http      *http.Client
 	discovery kept[*discovery]
 	metadata  kept[*saml.EntityDescriptor]

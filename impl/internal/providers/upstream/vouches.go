@@ -4,18 +4,16 @@ import (
 	"cmp"
 	"context"
 	"strings"
-
-	"github.com/postern-id/postern/impl/internal/platform/settings"
 )
 
 // A provider's name is stored with its people, so that they can be turned away
 // once it has left the settings, with no call to any provider.
 
-func oidcName(set settings.OIDC) string {
+func oidcName(set OIDCSettings) string {
 	return strings.TrimSuffix(strings.TrimSuffix(set.Issuer, "/.well-known/openid-configuration"), "/")
 }
 
-func samlName(set settings.SAML) string {
+func samlName(set SAMLSettings) string {
 	if set.Metadata != nil && set.MetadataURL == "" {
 		return "saml " + cmp.Or(set.ProviderID, set.Metadata.EntityID)
 	}

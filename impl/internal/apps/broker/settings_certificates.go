@@ -1,4 +1,4 @@
-package settings
+package broker
 
 import (
 	"crypto/sha256"
@@ -11,10 +11,14 @@ import (
 	"strings"
 
 	"golang.org/x/net/http/httpguts"
+
+	"github.com/postern-id/postern/impl/internal/platform/settings"
 )
 
-// ClientCerts says which programs may collect profiles from the broker.
-type ClientCerts struct {
+var errEmptyList = errors.New("is a list with nothing in it")
+
+// CertificateSettings say which programs may collect profiles from the broker.
+type CertificateSettings struct {
 	// Authorities is empty if Postern's own CA is to be used.
 	Authorities []*x509.Certificate
 	// Names are patterns for path.Match.
@@ -24,47 +28,48 @@ type ClientCerts struct {
 	Unchecked    bool
 }
 
-func (s *ClientCerts) table() []Setting {
-	return []Setting{{
+// Table has the rows that fill s.
+func (s *CertificateSettings) Table() []settings.Setting {
+	return []settings.Setting{{
 		Name:    "CA_CERT_FILE",
 		Unset:   "`tls/ca.crt`, generated",
 		Example: "certs/ca.crt",
-		parse:   s.parseFiles,
+		Parse:   s.parseFiles,
 		Meaning: "The CAs of client certificates, as PEM. It may be a pattern such as `certs/*.crt`.",
 	}, {
 		Name:    "CA_CERT_PATH",
 		Unset:   "none",
 		Example: "certs/authorities",
-		parse:   s.parseFolder,
+		Parse:   s.parseFolder,
 		Meaning: "A folder of further such files.",
 	}, {
 		Name:    "CLIENT_CERT_CN",
 		Unset:   "any",
 		Example: "[LoginExtension,*.example.com]",
-		parse:   s.parseNames,
+		Parse:   s.parseNames,
 		Meaning: "The common names that are let in. `*` stands for any text, and case counts.",
 	}, {
 		Name:    "CLIENT_CERT_FP",
 		Unset:   "any",
 		Example: "<the output of: openssl x509 -noout -fingerprint -sha256, after the =>",
-		parse:   s.parseFingerprints,
+		Parse:   s.parseFingerprints,
 		Meaning: "The SHA-256 fingerprints that are let in.",
 	}, {
 		Name:    "CLIENT_CERT_HEADER",
 		Unset:   "none",
 		Example: "X-Client-Cert",
-		parse:   s.parseHeader,
+		Parse:   s.parseHeader,
 		Meaning: "The header in which a proxy in `TRUST_PROXY` passes the certificate on. " +
 			"The proxy must overwrite it on every request.",
 	}, {
 		Name:    "ASSUME_CLIENT_AUTHORIZED",
 		Default: "false",
-		parse:   trueOrFalse(&s.Unchecked),
+		Parse:   settings.OnOff(&s.Unchecked),
 		Meaning: "`true` gives a profile to anyone who knows the request's id.",
 	}}
 }
 
-func (s *ClientCerts) parseFiles(pattern string) error {
+func (s *CertificateSettings) parseFiles(pattern string) error {
 	files, _ := filepath.Glob(pattern)
 	if len(files) == 0 {
 		return errors.New("matches no file")
@@ -72,10 +77,10 @@ func (s *ClientCerts) parseFiles(pattern string) error {
 	return s.addAuthorities(files)
 }
 
-func (s *ClientCerts) parseFolder(folder string) error {
+func (s *CertificateSettings) parseFolder(folder string) error {
 	entries, err := os.ReadDir(folder)
 	if err != nil {
-		return unreadable(err)
+		return settings.Unreadable(err)
 	}
 	var files []string
 	for _, entry := range entries {
@@ -85,11 +90,11 @@ func (s *ClientCerts) parseFolder(folder string) error {
 }
 
 // addAuthorities passes over keys and whatever else lies beside the certificates.
-func (s *ClientCerts) addAuthorities(files []string) error {
-	before, err := len(s.Authorities), errNoCertificate
+func (s *CertificateSettings) addAuthorities(files []string) error {
+	before, err := len(s.Authorities), settings.ErrNoCertificate
 	for _, file := range files {
 		var found []*x509.Certificate
-		if err = certificateFile(&found)(file); err == nil {
+		if err = settings.CertificateFile(&found)(file); err == nil {
 			s.Authorities = append(s.Authorities, found...)
 		}
 	}
@@ -99,8 +104,8 @@ func (s *ClientCerts) addAuthorities(files []string) error {
 	return nil
 }
 
-func (s *ClientCerts) parseNames(value string) error {
-	if s.Names = phrases(value); len(s.Names) == 0 {
+func (s *CertificateSettings) parseNames(value string) error {
+	if s.Names = settings.Phrases(value); len(s.Names) == 0 {
 		return errEmptyList
 	}
 	for _, name := range s.Names {
@@ -111,8 +116,8 @@ func (s *ClientCerts) parseNames(value string) error {
 	return nil
 }
 
-func (s *ClientCerts) parseFingerprints(value string) error {
-	for _, item := range items(value) {
+func (s *CertificateSettings) parseFingerprints(value string) error {
+	for _, item := range settings.Items(value) {
 		sum, err := hex.DecodeString(strings.ReplaceAll(item, ":", ""))
 		if err != nil || len(sum) != sha256.Size {
 			return errors.New("must be SHA-256 fingerprints: 32 pairs of hexadecimal digits each")
@@ -125,16 +130,17 @@ func (s *ClientCerts) parseFingerprints(value string) error {
 	return nil
 }
 
-func (s *ClientCerts) parseHeader(value string) error {
+func (s *CertificateSettings) parseHeader(value string) error {
 	if s.Header = value; !httpguts.ValidHeaderFieldName(value) {
 		return errors.New("must be the name of an HTTP header")
 	}
 	return nil
 }
 
-func (s *ClientCerts) complete(server Server) error {
+// Complete checks that the header can come only from a trusted proxy.
+func (s *CertificateSettings) Complete(server settings.Server) error {
 	if s.Header != "" && len(server.TrustedProxies) == 0 {
-		return wrong("TRUST_PROXY", "must name the proxy that sets CLIENT_CERT_HEADER")
+		return settings.Wrong("TRUST_PROXY", "must name the proxy that sets CLIENT_CERT_HEADER")
 	}
 	return nil
 }

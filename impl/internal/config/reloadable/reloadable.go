@@ -15,8 +15,11 @@ import (
 	"time"
 
 	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/apps/broker"
+	"github.com/postern-id/postern/impl/internal/config"
 	"github.com/postern-id/postern/impl/internal/platform/settings"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
+	"github.com/postern-id/postern/impl/internal/providers/upstream"
 )
 
 // lookEvery bounds how long a lost signal can matter.
@@ -32,9 +35,13 @@ type store interface {
 
 // Settings has the configuration as it is now.
 type Settings struct {
+	// Broker and Upstream are the parts that those features read.
+	Broker   settings.Live[broker.Settings]
+	Upstream settings.Live[upstream.Settings]
+
 	store   store
 	log     *slog.Logger
-	current atomic.Pointer[settings.Settings]
+	current atomic.Pointer[config.Settings]
 	// changed is nil if no other process writes to the store.
 	changed chan struct{}
 
@@ -46,7 +53,7 @@ type Settings struct {
 // Open adds the stored changes to the settings that the process started with.
 func Open(
 	ctx context.Context,
-	start *settings.Settings,
+	start *config.Settings,
 	d *db.DB,
 	v *vault.Vault,
 	log *slog.Logger,
@@ -56,7 +63,7 @@ func Open(
 		path = filepath.Join(start.DataDir, ".env")
 	}
 	s := &Settings{store: envFile(path), log: log, seen: start.Source.Layer(start.Source.Values)}
-	s.current.Store(start)
+	s.put(start)
 	if d.Engine() == db.Postgres {
 		own, err := s.store.read(ctx)
 		if err != nil {
@@ -73,14 +80,32 @@ func Open(
 	if err := s.refresh(ctx); err != nil {
 		return nil, fmt.Errorf("the settings saved by /settings/update, which the environment can override: %w", err)
 	}
-	if err := settings.CheckUnread(s.Current()); err != nil {
+	if err := config.CheckUnread(s.Current()); err != nil {
 		return nil, err
 	}
 	return s, nil
 }
 
 // Current returns the settings in force. They are shared, so callers must not change them.
-func (s *Settings) Current() *settings.Settings { return s.current.Load() }
+func (s *Settings) Current() *config.Settings { return s.current.Load() }
+
+// put brings settings into force, and hands each feature its part.
+func (s *Settings) put(next *config.Settings) {
+	s.current.Store(next)
+	s.Broker.Set(&broker.Settings{
+		Broker:         next.Broker,
+		ClientCerts:    next.ClientCerts,
+		BrokerAdmin:    next.BrokerAdmin,
+		TrustedProxies: next.TrustedProxies,
+	})
+	s.Upstream.Set(&upstream.Settings{
+		Upstream:        next.Upstream,
+		OIDC:            next.OIDC,
+		SAML:            next.SAML,
+		Validation:      next.Validation,
+		SessionLifetime: next.SessionLifetime,
+	})
+}
 
 // Follow takes up the changes that other replicas make, until ctx ends.
 func (s *Settings) Follow(ctx context.Context) {
@@ -114,7 +139,7 @@ func (s *Settings) reload(ctx context.Context) error {
 	s.seen = source.Layer(values)
 	next, err := source.Over(values)
 	if err == nil {
-		s.current.Store(next)
+		s.put(next)
 	}
 	return err
 }

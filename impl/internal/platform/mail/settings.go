@@ -1,4 +1,4 @@
-package settings
+package mail
 
 import (
 	"errors"
@@ -7,52 +7,54 @@ import (
 	"net/url"
 	"strings"
 
+	"github.com/postern-id/postern/impl/internal/platform/settings"
 	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
 
-// Mail says how codes reach people.
-type Mail struct {
+// Settings say how codes reach people.
+type Settings struct {
 	SMTPURL    *url.URL
 	SMTPCAFile string
 	MailFrom   mail.Address
 }
 
-func (s *Mail) table() []Setting {
-	return []Setting{{
+// Table has the rows that fill s.
+func (s *Settings) Table() []settings.Setting {
+	return []settings.Setting{{
 		Name:    "POSTERN_SMTP_URL",
 		Unset:   "`.eml` files in the data folder's `mail/`",
 		Example: "smtp://postern:p%40ssword@mail.example.com:587",
-		parse:   s.parseURL,
+		Parse:   s.parseURL,
 		Meaning: "`smtp://` demands STARTTLS, except on loopback. `smtps://` is TLS from the start. " +
 			"Percent-encode the password.",
 	}, {
 		Name:    "POSTERN_SMTP_CA_FILE",
 		Unset:   "the system's roots",
 		Example: "/etc/postern/mail-ca.crt",
-		parse:   text(&s.SMTPCAFile),
+		Parse:   settings.Text(&s.SMTPCAFile),
 		Meaning: "The CA of a mail server with a private certificate.",
 	}, {
 		Name:    "POSTERN_MAIL_FROM",
 		Unset:   "`postern@` and the base address's host",
 		Example: "Example <id@example.com>",
-		parse:   s.parseFrom,
+		Parse:   s.parseFrom,
 		Meaning: "The sender.",
 	}}
 }
 
-func (s *Mail) parseURL(value string) (err error) {
-	if s.SMTPURL, err = parseSecretURL(strings.TrimSpace(value), "smtp", "smtps"); err != nil {
+func (s *Settings) parseURL(value string) (err error) {
+	if s.SMTPURL, err = settings.ParseSecretURL(strings.TrimSpace(value), "smtp", "smtps"); err != nil {
 		return err
 	}
 	port := s.SMTPURL.Port()
-	badPort := port != "" && number(new(int), 1, 65535)(port) != nil
+	badPort := port != "" && settings.Number(new(int), 1, 65535)(port) != nil
 	if s.SMTPURL.Hostname() == "" || s.SMTPURL.RawQuery != "" || badPort {
 		return errors.New("must have a host, a valid port if any, and no query")
 	}
 	return nil
 }
 
-func (s *Mail) parseFrom(value string) error {
+func (s *Settings) parseFrom(value string) error {
 	from, err := mail.ParseAddress(value)
 	if err != nil {
 		return errors.New("is not an e-mail address")
@@ -61,7 +63,8 @@ func (s *Mail) parseFrom(value string) error {
 	return nil
 }
 
-func (s *Mail) complete(base weburl.Base) {
+// Complete makes up a sender if none is set.
+func (s *Settings) Complete(base weburl.Base) {
 	if s.MailFrom.Address != "" {
 		return
 	}

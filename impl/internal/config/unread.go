@@ -1,4 +1,4 @@
-package settings
+package config
 
 import (
 	"encoding/json"
@@ -8,6 +8,8 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+
+	"github.com/postern-id/postern/impl/internal/platform/settings"
 )
 
 // The Helix Authentication Service also takes settings that Postern lacks, names in any case, and a
@@ -49,7 +51,7 @@ func canonical(name string) string {
 }
 
 func (s *Settings) unread() (all []unread) {
-	read := Names()
+	read := Table().Names()
 	for _, written := range slices.Sorted(maps.Keys(s.Source.Values)) {
 		if value := s.Source.Values[written]; value != "" && !slices.Contains(read, written) {
 			all = append(all, unread{written, canonical(written), value})
@@ -67,7 +69,7 @@ var tomlEntry = regexp.MustCompile(`^\s*(\[*)\s*["']?([\w-]+)["']?\s*(?:\]|\.|=\
 
 // inTOML lists a file's keys and tables at the top level. It needs no more, so it is no parser.
 func inTOML(path string) (all []unread) {
-	content, _ := readText(path) // Most installations have none.
+	content, _ := settings.ReadText(path) // Most installations have none.
 	inTable := false
 	for line := range strings.Lines(string(content)) {
 		entry := tomlEntry.FindStringSubmatch(line)
@@ -94,7 +96,8 @@ func (s *Settings) Ignored() (names []string) {
 
 // IsUnreadGuard reports whether a name looks as if it chose who gets in, although Postern does not read it.
 func IsUnreadGuard(name string) bool {
-	return !slices.Contains(Names(), name) && slices.Contains(slices.Concat(providers, guards), canonical(name))
+	return !slices.Contains(Table().Names(), name) &&
+		slices.Contains(slices.Concat(providers, guards), canonical(name))
 }
 
 // CheckUnread fails if something that Postern does not read leaves it more open than was meant.
@@ -105,20 +108,22 @@ func CheckUnread(s *Settings) error {
 		switch {
 		case strings.HasPrefix(u.name, "AUTH_PROVIDERS"):
 			if noProvider && !u.listsNoProvider() {
-				faults = append(faults, wrong(u.written,
+				faults = append(faults, settings.Wrong(u.written,
 					"is not read, so Postern's own password form would answer the broker. "+
 						"Set the provider in the OIDC_* or SAML_* settings, or remove this"))
 			}
 		case slices.Contains(providers, u.name) && noProvider,
 			slices.Contains(guards, u.name) && s.Source.Values[u.name] == "" && !saysNo(u):
-			faults = append(faults, wrong(u.written, "is not read, so more people could get in than it allows. "+
-				"Set %s, in capitals, in .env or the environment, or remove this", u.name))
+			faults = append(faults, settings.Wrong(u.written,
+				"is not read, so more people could get in than it allows. "+
+					"Set %s, in capitals, in .env or the environment, or remove this", u.name))
 		case u.name == "PFX_FILE" && s.mayServeTheSample():
-			faults = append(faults, wrong(u.written, "is not read, and CERT_FILE, which would be served in its place, "+
-				"may be the sample whose key is public. "+
-				"Convert the PKCS#12 file to PEM for CERT_FILE and KEY_FILE, and remove this"))
+			faults = append(faults, settings.Wrong(u.written,
+				"is not read, and CERT_FILE, which would be served in its place, "+
+					"may be the sample whose key is public. "+
+					"Convert the PKCS#12 file to PEM for CERT_FILE and KEY_FILE, and remove this"))
 		case strings.HasPrefix(u.name, "KEY_PASSPHRASE") && s.needsPassphrase():
-			faults = append(faults, wrong(u.written,
+			faults = append(faults, settings.Wrong(u.written,
 				"is not read, and KEY_FILE is encrypted. Decrypt it with openssl pkey"))
 		}
 	}
@@ -128,15 +133,15 @@ func CheckUnread(s *Settings) error {
 // saysNo reports whether a switch is turned off, as it is by default. An age of 0 is the strictest.
 func saysNo(u unread) bool {
 	var on bool
-	_ = unlessOff(&on)(u.value)
+	_ = settings.UnlessOff(&on)(u.value)
 	return !on && u.name != "OIDC_MAX_AGE"
 }
 
 // listsNoProvider is true only for a list that can be read and is empty.
 func (u unread) listsNoProvider() bool {
-	content, err := inline(u.value)
+	content, err := settings.Inline(u.value)
 	if u.name == "AUTH_PROVIDERS_FILE" {
-		content, err = readText(u.value)
+		content, err = settings.ReadText(u.value)
 	}
 	var list struct{ Providers []json.RawMessage }
 	return err == nil && json.Unmarshal(content, &list) == nil && list.Providers != nil && len(list.Providers) == 0

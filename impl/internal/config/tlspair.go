@@ -1,8 +1,10 @@
-package settings
+package config
 
 import (
 	"bytes"
 	"crypto/x509"
+
+	"github.com/postern-id/postern/impl/internal/platform/settings"
 )
 
 // sampleAuthority issued the certificates that come with the Helix Authentication Service.
@@ -10,12 +12,12 @@ const sampleAuthority = "FakeAuthority"
 
 // mayServeTheSample is false if the listener's certificate is plainly the operator's own:
 // it is for this host, and a CA other than the sample's has issued it.
-func (s *Server) mayServeTheSample() bool {
+func (s *Settings) mayServeTheSample() bool {
 	if s.Protocol != "https" || s.CertFile == "" {
 		return false
 	}
 	var chain []*x509.Certificate
-	if certificateFile(&chain)(s.CertFile) != nil {
+	if settings.CertificateFile(&chain)(s.CertFile) != nil {
 		return true
 	}
 	leaf := chain[0]
@@ -24,8 +26,8 @@ func (s *Server) mayServeTheSample() bool {
 		bytes.Equal(leaf.RawIssuer, leaf.RawSubject)
 }
 
-func (s *Server) needsPassphrase() bool {
-	key, _ := readText(s.KeyFile) // The listener reports one that cannot be read.
+func (s *Settings) needsPassphrase() bool {
+	key, _ := settings.ReadText(s.KeyFile) // The listener reports one that cannot be read.
 	encrypted := bytes.Contains(key, []byte("ENCRYPTED PRIVATE KEY")) || bytes.Contains(key, []byte("4,ENCRYPTED"))
 	return encrypted && s.Protocol == "https"
 }

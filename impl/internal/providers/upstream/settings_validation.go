@@ -1,14 +1,16 @@
-package settings
+package upstream
 
 import (
 	"crypto"
 	"crypto/x509"
 	"encoding/pem"
 	"errors"
+
+	"github.com/postern-id/postern/impl/internal/platform/settings"
 )
 
-// Validation says which of a provider's tokens /oauth/validate accepts.
-type Validation struct {
+// ValidationSettings say which of a provider's tokens /oauth/validate accepts.
+type ValidationSettings struct {
 	KeysURL, KeyID string
 	// Key is nil if the keys are at KeysURL.
 	Key                                 crypto.PublicKey
@@ -16,55 +18,56 @@ type Validation struct {
 }
 
 // IsSet reports whether tokens can be checked.
-func (s *Validation) IsSet() bool { return s.KeysURL != "" || s.Key != nil }
+func (s *ValidationSettings) IsSet() bool { return s.KeysURL != "" || s.Key != nil }
 
-func (s *Validation) table() []Setting {
-	return []Setting{{
+// Table has the rows that fill s.
+func (s *ValidationSettings) Table() []settings.Setting {
+	return []settings.Setting{{
 		Name:    "OAUTH_JWKS_URI",
 		Unset:   "none",
 		Example: "https://idp.example.com/keys",
-		parse:   providerURL(&s.KeysURL),
+		Parse:   settings.WebURL(&s.KeysURL),
 		Meaning: "The keys of the tokens that `/oauth/validate` checks.",
 	}, {
 		Name:    "OAUTH_JWKS_KEYID",
 		Unset:   "any",
 		Example: "2026-1",
-		parse:   text(&s.KeyID),
+		Parse:   settings.Text(&s.KeyID),
 		Meaning: "The one `kid` that is accepted.",
 	}, {
 		Name:    "OAUTH_SIGNING_KEY_FILE",
 		Unset:   "none",
 		Example: "certs/tokens.pub",
-		parse:   s.parseKeyFile,
+		Parse:   s.parseKeyFile,
 		Meaning: "A public key or certificate as PEM, used in place of `OAUTH_JWKS_URI`.",
 	}, {
 		Name:    "OAUTH_ALGORITHM",
 		Default: "RS256",
-		parse:   oneOf(&s.Algorithm, signatureAlgorithms()...),
+		Parse:   settings.OneOf(&s.Algorithm, signatureAlgorithms()...),
 		Meaning: "The tokens' algorithm.",
 	}, {
 		Name:    "OAUTH_ISSUER",
 		Unset:   "none",
 		Example: "https://idp.example.com",
-		parse:   text(&s.Issuer),
+		Parse:   settings.Text(&s.Issuer),
 		Meaning: "Their `iss`. Required with keys.",
 	}, {
 		Name:    "OAUTH_AUDIENCE",
 		Unset:   "none",
 		Example: "api://perforce",
-		parse:   text(&s.Audience),
+		Parse:   settings.Text(&s.Audience),
 		Meaning: "Their `aud`. Required with keys.",
 	}, {
 		Name:    "OAUTH_TENANT_ID",
 		Unset:   "any",
 		Example: "719d88f3-f957-44cf-9aa5-0a1a3a44f7b9",
-		parse:   text(&s.Tenant),
+		Parse:   settings.Text(&s.Tenant),
 		Meaning: "Their `tid`.",
 	}}
 }
 
-func (s *Validation) parseKeyFile(path string) error {
-	content, err := readText(path)
+func (s *ValidationSettings) parseKeyFile(path string) error {
+	content, err := settings.ReadText(path)
 	if err != nil {
 		return err
 	}
@@ -81,12 +84,13 @@ func (s *Validation) parseKeyFile(path string) error {
 	return nil
 }
 
-func (s *Validation) complete() error {
+// Complete checks that keys come with an issuer and an audience.
+func (s *ValidationSettings) Complete() error {
 	switch {
 	case s.IsSet() && s.Issuer == "":
-		return wrong("OAUTH_ISSUER", "is required with OAUTH_JWKS_URI or OAUTH_SIGNING_KEY_FILE")
+		return settings.Wrong("OAUTH_ISSUER", "is required with OAUTH_JWKS_URI or OAUTH_SIGNING_KEY_FILE")
 	case s.IsSet() && s.Audience == "":
-		return wrong("OAUTH_AUDIENCE", "is required with OAUTH_JWKS_URI or OAUTH_SIGNING_KEY_FILE")
+		return settings.Wrong("OAUTH_AUDIENCE", "is required with OAUTH_JWKS_URI or OAUTH_SIGNING_KEY_FILE")
 	}
 	return nil
 }

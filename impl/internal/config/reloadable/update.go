@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/config"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/platform/settings"
 )
@@ -29,7 +30,7 @@ var (
 // Shown returns the settings that have a value and that an administrator may
 // see. Of the environment that is only what Postern reads.
 func (s *Settings) Shown() settings.Values {
-	source, known := s.Current().Source, settings.Names()
+	source, known := s.Current().Source, config.Table().Names()
 	shown := maps.Clone(source.Values)
 	maps.DeleteFunc(shown, func(name, value string) bool {
 		return value == "" || hidden.MatchString(name) ||
@@ -67,7 +68,7 @@ func (s *Settings) Update(ctx context.Context, sent settings.Values) (afterResta
 		return nil, err
 	}
 
-	var next *settings.Settings
+	var next *config.Settings
 	if err := s.store.write(ctx, changes, func(values settings.Values) (err error) {
 		next, err = parse(source, values)
 		return err
@@ -75,7 +76,7 @@ func (s *Settings) Update(ctx context.Context, sent settings.Values) (afterResta
 		return nil, err
 	}
 	s.seen = next.Source.Values
-	s.current.Store(next)
+	s.put(next)
 	s.log.InfoContext(ctx, "settings changed", "names", slices.Sorted(maps.Keys(changes)))
 	return afterRestart, nil
 }
@@ -88,7 +89,7 @@ func checkChange(name, value string, fixed bool) error {
 		return errors.New("must be UTF-8 text with no NUL character")
 	case locked.MatchString(name):
 		return errors.New("can be changed only on the server")
-	case value != "" && settings.IsUnreadGuard(name):
+	case value != "" && config.IsUnreadGuard(name):
 		return errors.New("is not read: use the single OIDC_* and SAML_* settings, and write names in capitals")
 	case fixed:
 		return errors.New("is fixed by the server's environment")
@@ -107,7 +108,7 @@ func inFilesFolder(path string) bool {
 }
 
 // parse refuses whatever would stop the next start.
-func parse(source settings.Source, values settings.Values) (*settings.Settings, error) {
+func parse(source config.Source, values settings.Values) (*config.Settings, error) {
 	next, err := source.Over(values)
 	if err != nil {
 		return nil, fault.New(fault.Invalid, "%s", strings.ReplaceAll(err.Error(), "\n", "; "))

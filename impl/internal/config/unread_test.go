@@ -1,4 +1,4 @@
-package settings_test
+package config_test
 
 import (
 	"crypto/ecdsa"
@@ -13,7 +13,7 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/postern-id/postern/impl/internal/platform/settings"
+	"github.com/postern-id/postern/impl/internal/config"
 )
 
 const (
@@ -21,11 +21,11 @@ const (
 	providerList = `{"providers":[{"issuerUri":"https://idp.example.com","clientSecret":"hunter2"}]}`
 )
 
-func load(t *testing.T, env, toml string) (*settings.Settings, error) {
+func load(t *testing.T, env, toml string) (*config.Settings, error) {
 	t.Helper()
 	write(t, ".env", env)
 	write(t, "config.toml", toml)
-	return settings.Load(nil, ".env")
+	return config.Load(nil, ".env")
 }
 
 func TestAProviderOrGuardThatIsNotReadStopsTheStart(t *testing.T) {

@@ -1,4 +1,4 @@
-package settings
+package session
 
 import (
 	"errors"
@@ -6,14 +6,17 @@ import (
 	"strings"
 
 	"github.com/postern-id/postern/impl/internal/platform/returnto"
+	"github.com/postern-id/postern/impl/internal/platform/settings"
 	"github.com/postern-id/postern/impl/internal/platform/weburl"
+	"github.com/postern-id/postern/impl/internal/providers/upstream"
+	"github.com/postern-id/postern/impl/internal/signin"
 )
 
 // None turns a logout target off.
 const None = "none"
 
-// SessionAPI configures the cookie session API.
-type SessionAPI struct {
+// Settings configure the cookie session API.
+type Settings struct {
 	Returns                  returnto.Origins
 	SessionProvider          string
 	SessionLoginForm         string
@@ -29,78 +32,79 @@ type LogoutTargets struct {
 	RedirectPath, RedirectURI, RedirectName string
 }
 
-func (s *SessionAPI) table() []Setting {
-	return []Setting{{
+// Table has the rows that fill s.
+func (s *Settings) Table() []settings.Setting {
+	return []settings.Setting{{
 		Name:    "POSTERN_REDIRECT_ALLOW",
 		Unset:   "Postern's own origin, and those of the pages in these settings",
 		Example: "https://app.example.com,https://wiki.example.com",
-		parse:   s.parseOrigins,
+		Parse:   s.parseOrigins,
 		Meaning: "Further origins for a request's `referrer`, `redirect_to` or logout target.",
 	}, {
 		Name:    "POSTERN_SESSION_PROVIDER",
 		Default: "database",
-		parse:   oneOf(&s.SessionProvider, "database", "oauth2"),
+		Parse:   settings.OneOf(&s.SessionProvider, "database", "oauth2"),
 		Meaning: "With `oauth2`, `/preauth` sends people to the upstream OIDC provider. " +
 			"That needs `POSTERN_UPSTREAM_ALLOW`.",
 	}, {
 		Name:    "POSTERN_SESSION_LOGIN_FORM",
 		Unset:   "none",
 		Example: "/login",
-		parse:   page(&s.SessionLoginForm),
+		Parse:   settings.Page(&s.SessionLoginForm),
 		Meaning: "A form that `/preauth` returns as `redirect_url`. Chaise needs one; `/login` is Postern's own.",
 	}, {
 		Name:    "POSTERN_SESSION_COOKIE_DOMAIN",
 		Unset:   "only Postern's host",
 		Example: "example.com",
-		parse:   text(&s.CookieDomain),
+		Parse:   settings.Text(&s.CookieDomain),
 		Meaning: "Sends the session cookie to every host under this domain, for forward authentication.",
 	}, {
 		Name:    "POSTERN_SESSION_COOKIE_PATH",
 		Unset:   "the base address's path",
 		Example: "/",
-		parse:   s.parseCookiePath,
+		Parse:   s.parseCookiePath,
 		Meaning: "Sends the session cookie to every path under this one.",
 	}, {
 		Name:    "POSTERN_DEFAULT_LOGOUT_PATH",
 		Unset:   "`/login`, unless the next is set",
 		Example: "/chaise/search",
-		parse:   orNone(&s.Logout.DefaultPath, page),
+		Parse:   orNone(&s.Logout.DefaultPath, settings.Page),
 		Meaning: "Where a logout ends. `none` turns this and each of the next three off.",
 	}, {
 		Name:    "POSTERN_DEFAULT_LOGOUT_URL",
 		Unset:   "none",
 		Example: "https://www.example.com/",
-		parse:   orNone(&s.Logout.DefaultURL, webURL),
+		Parse:   orNone(&s.Logout.DefaultURL, settings.WebURL),
 		Meaning: "The same, on another host.",
 	}, {
 		Name:    "POSTERN_LOGOUT_NO_SESSION_PATH",
 		Unset:   "none",
 		Example: "/chaise/search",
-		parse:   orNone(&s.Logout.NoSessionPath, page),
+		Parse:   orNone(&s.Logout.NoSessionPath, settings.Page),
 		Meaning: "Where a logout ends when nobody was signed in.",
 	}, {
 		Name:    "POSTERN_LOGOUT_NO_SESSION_URL",
 		Unset:   "none",
 		Example: "https://www.example.com/",
-		parse:   orNone(&s.Logout.NoSessionURL, webURL),
+		Parse:   orNone(&s.Logout.NoSessionURL, settings.WebURL),
 		Meaning: "The same, on another host.",
 	}, {
 		Name:    "POSTERN_LOGOUT_REDIRECT_PATH",
 		Unset:   "the logout target",
 		Example: "/chaise/logout",
-		parse:   page(&s.Logout.RedirectPath),
+		Parse:   settings.Page(&s.Logout.RedirectPath),
 		Meaning: "Where the upstream provider sends a person back to after its logout.",
 	}, {
 		Name:    "POSTERN_LOGOUT_REDIRECT_URI",
 		Unset:   "none",
 		Example: "https://www.example.com/",
-		parse:   webURL(&s.Logout.RedirectURI),
+		Parse:   settings.WebURL(&s.Logout.RedirectURI),
 		Meaning: "The same, on another host.",
 	}, {
 		Name:    "POSTERN_LOGOUT_REDIRECT_NAME",
 		Unset:   "none",
 		Example: "Example",
-		parse:   text(&s.Logout.RedirectName),
+		Parse:   settings.Text(&s.Logout.RedirectName),
 		Meaning: "A name for that place, passed to the provider as `redirect_name`.",
 	}}
 }
@@ -115,9 +119,9 @@ func orNone(field *string, parser func(*string) func(string) error) func(string)
 	}
 }
 
-func (s *SessionAPI) parseOrigins(value string) error {
-	for _, item := range items(value) {
-		address, err := parseWebURL(item)
+func (s *Settings) parseOrigins(value string) error {
+	for _, item := range settings.Items(value) {
+		address, err := settings.ParseWebURL(item)
 		if err != nil || strings.Trim(address.Path, "/") != "" || strings.ContainsAny(item, "*?#@") {
 			return fmt.Errorf("has %q, which is not a scheme and one exact host with no path", item)
 		}
@@ -126,7 +130,7 @@ func (s *SessionAPI) parseOrigins(value string) error {
 	return nil
 }
 
-func (s *SessionAPI) parseCookiePath(value string) error {
+func (s *Settings) parseCookiePath(value string) error {
 	if s.CookiePath = strings.TrimSpace(value); !strings.HasPrefix(s.CookiePath, "/") {
 		return errors.New("must start with /")
 	}
@@ -134,9 +138,12 @@ func (s *SessionAPI) parseCookiePath(value string) error {
 }
 
 // UsesProvider reports whether /preauth sends people to the upstream OIDC provider.
-func (s *SessionAPI) UsesProvider() bool { return s.SessionProvider == "oauth2" }
+func (s *Settings) UsesProvider() bool { return s.SessionProvider == "oauth2" }
 
-func (s *SessionAPI) complete(base weburl.Base, pages SignIn, provider OIDC, allow AllowList) error {
+// Complete allows returns to the pages in the settings, and checks the provider and the cookie.
+func (s *Settings) Complete(
+	base weburl.Base, pages signin.Settings, provider upstream.OIDCSettings, allow upstream.AllowList,
+) error {
 	s.Returns = s.Returns.With(base.String(),
 		pages.LoginURL, pages.LogoutURL, pages.VerifyURL, pages.RecoverURL, pages.DeleteURL, s.SessionLoginForm)
 	if s.Logout.DefaultPath == "" && s.Logout.DefaultURL == "" {
@@ -145,11 +152,12 @@ func (s *SessionAPI) complete(base weburl.Base, pages SignIn, provider OIDC, all
 	s.CookieDomain = strings.ToLower(strings.TrimPrefix(strings.TrimSpace(s.CookieDomain), "."))
 	switch {
 	case s.UsesProvider() && (provider.Issuer == "" || allow.IsEmpty()):
-		return wrong("POSTERN_SESSION_PROVIDER", "is oauth2, which needs OIDC_ISSUER_URI and POSTERN_UPSTREAM_ALLOW")
+		return settings.Wrong("POSTERN_SESSION_PROVIDER",
+			"is oauth2, which needs OIDC_ISSUER_URI and POSTERN_UPSTREAM_ALLOW")
 	case s.CookieDomain != "" && !strings.HasSuffix("."+base.Hostname(), "."+s.CookieDomain):
-		return wrong("POSTERN_SESSION_COOKIE_DOMAIN", "must be the host of SVC_BASE_URI or a domain above it")
+		return settings.Wrong("POSTERN_SESSION_COOKIE_DOMAIN", "must be the host of SVC_BASE_URI or a domain above it")
 	case !strings.HasPrefix(base.Prefix()+"/", strings.TrimSuffix(s.CookiePath, "/")+"/"):
-		return wrong("POSTERN_SESSION_COOKIE_PATH", "must be the path of SVC_BASE_URI or one above it")
+		return settings.Wrong("POSTERN_SESSION_COOKIE_PATH", "must be the path of SVC_BASE_URI or one above it")
 	}
 	return nil
 }
