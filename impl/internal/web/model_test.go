@@ -16,6 +16,7 @@ import (
 type request struct {
 	address string
 	form    url.Values
+	referer string
 }
 
 // tab is a browser's tab as far as servers can tell: it has a history, and can drop a navigation half way.
@@ -65,7 +66,8 @@ func (b *tab) send(r request, deaf bool) probe.Reply {
 	if r.form == nil {
 		return b.SendWith(&client, "GET", r.address, asPage)
 	}
-	return b.SendWith(&client, "POST", r.address, asPage, probe.Body("application/x-www-form-urlencoded", r.form.Encode()))
+	return b.SendWith(&client, "POST", r.address, asPage, probe.Header("Referer", r.referer),
+		probe.Body("application/x-www-form-urlencoded", r.form.Encode()))
 }
 
 // goBack loads an earlier entry anew, since no page may be cached. With 0 it is a reload.
@@ -93,7 +95,7 @@ func (b *tab) fill(pairs ...string) *request {
 		return nil
 	}
 	maps.Copy(form.Values, probe.Values(pairs...))
-	return &request{form.Action, form.Values}
+	return &request{form.Action, form.Values, b.page.Request.URL.String()}
 }
 
 // link returns nil if the page has none with that text.

@@ -170,7 +170,7 @@ func (w *wanderer) isThere() bool {
 // goOn does what the page asks. Unless dropAt is 0 it clicks twice, the second time while that reply is on its way.
 func (w *wanderer) goOn(dropAt int) {
 	if w.page.Status == http.StatusTooManyRequests {
-		w.Clock.Advance(time.Hour)
+		w.stayAway(time.Hour)
 	}
 	next := w.nextStep()
 	if next.form == nil {
@@ -193,7 +193,7 @@ func (w *wanderer) goOn(dropAt int) {
 
 // slip gives a wrong password or code, if the page takes one.
 func (w *wanderer) slip() {
-	for _, wrong := range [][]string{{"login_challenge", "", "password", "wrong"}, {"otp_challenge", "", "code", "wrong"}} {
+	for _, wrong := range [][]string{{"login_challenge", "", "username", w.person.ID, "password", "wrong"}, {"otp_challenge", "", "code", "wrong"}} {
 		if w.page.Form(wrong...) != nil {
 			w.navigate(*w.fill(wrong[2:]...), 0)
 			return
