@@ -205,7 +205,9 @@ paths:
     get:
       operationId: logout
       summary: Sign a person out
-      description: Without an `id_token_hint` of the browser's session, the person is asked first.
+      description: >-
+        Without an `id_token_hint` of the browser's session, the person is asked first. So they are if the
+        address is not registered or the hint's key is no longer published, and then they are not sent back.
       security: []
       parameters:
         - {name: id_token_hint, in: query, schema: {type: string}}

@@ -557,7 +557,7 @@ type ClientInterface interface {
 
 	// Logout Sign a person out
 	//
-	// Without an `id_token_hint` of the browser's session, the person is asked first.
+	// Without an `id_token_hint` of the browser's session, the person is asked first. So they are if the address is not registered or the hint's key is no longer published, and then they are not sent back.
 	//
 	// Corresponds with GET /v1/logout (the `Logout` operationId).
 	Logout(ctx context.Context, params *LogoutParams, reqEditors ...RequestEditorFn) (*http.Response, error)
@@ -749,7 +749,7 @@ func (c *Client) GetKeys(ctx context.Context, reqEditors ...RequestEditorFn) (*h
 
 // Logout Sign a person out
 //
-// Without an `id_token_hint` of the browser's session, the person is asked first.
+// Without an `id_token_hint` of the browser's session, the person is asked first. So they are if the address is not registered or the hint's key is no longer published, and then they are not sent back.
 //
 // Corresponds with GET /v1/logout (the `Logout` operationId).
 func (c *Client) Logout(ctx context.Context, params *LogoutParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
@@ -1617,7 +1617,7 @@ type ClientWithResponsesInterface interface {
 
 	// LogoutWithResponse Sign a person out
 	//
-	// Without an `id_token_hint` of the browser's session, the person is asked first.
+	// Without an `id_token_hint` of the browser's session, the person is asked first. So they are if the address is not registered or the hint's key is no longer published, and then they are not sent back.
 	//
 	// Returns a wrapper object for the known response body format(s).
 	//
@@ -2255,7 +2255,7 @@ func (c *ClientWithResponses) GetKeysWithResponse(ctx context.Context, reqEditor
 
 // LogoutWithResponse Sign a person out
 //
-// Without an `id_token_hint` of the browser's session, the person is asked first.
+// Without an `id_token_hint` of the browser's session, the person is asked first. So they are if the address is not registered or the hint's key is no longer published, and then they are not sent back.
 //
 // Returns a wrapper object for the known response body format(s).
 //
