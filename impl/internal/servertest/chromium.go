@@ -130,13 +130,16 @@ func (c *Chromium) Look(name string, texts ...string) {
 	for _, text := range texts {
 		require.Contains(c.t, c.Text(), text, "the page %s", name)
 	}
-	assert.True(c.t, Get(c, chromedp.Evaluate[bool](`getComputedStyle(document.body).margin === '0px'`)), "%s has its style", name)
+	styled := Get(c, chromedp.Evaluate[bool](`getComputedStyle(document.body).margin === '0px'`))
+	assert.True(c.t, styled, "%s has its style", name)
 	assert.Empty(c.t, Get(c, chromedp.Evaluate[[]string](
-		`[...document.querySelectorAll('input:not([type=hidden]), select, textarea')].filter(i => !i.labels.length && !i.ariaLabel).map(i => i.name)`,
+		`[...document.querySelectorAll('input:not([type=hidden]), select, textarea')]`+
+			`.filter(i => !i.labels.length && !i.ariaLabel).map(i => i.name)`,
 	)), "inputs without a label on %s", name)
 
 	c.Do(chromedp.EmulateViewport(360, 720))
-	assert.LessOrEqual(c.t, Get(c, chromedp.Evaluate[int](`document.documentElement.scrollWidth`)), 360, "the width of %s on a phone", name)
+	width := Get(c, chromedp.Evaluate[int](`document.documentElement.scrollWidth`))
+	assert.LessOrEqual(c.t, width, 360, "the width of %s on a phone", name)
 	c.save(name + "-narrow")
 	c.Do(chromedp.EmulateViewport(1200, 760))
 	c.save(name + "-wide")
@@ -153,6 +156,7 @@ func (c *Chromium) save(name string) {
 			Features: []*emulation.MediaFeature{{Name: "prefers-color-scheme", Value: scheme}},
 		})
 		require.NoError(c.t, err)
-		require.NoError(c.t, os.WriteFile(filepath.Join(dir, name+"-"+scheme+".png"), Get(c, chromedp.FullScreenshot(100)), 0o600))
+		picture := Get(c, chromedp.FullScreenshot(100))
+		require.NoError(c.t, os.WriteFile(filepath.Join(dir, name+"-"+scheme+".png"), picture, 0o600))
 	}
 }

@@ -29,7 +29,8 @@ var binary = sync.OnceValues(func() (string, error) {
 	}
 	// One for each package under test, since they run at once.
 	path := filepath.Join(strings.TrimSpace(string(root)), "bin", "test", filepath.Base(os.Args[0]), "postern")
-	build := exec.CommandContext(context.Background(), "go", "build", "-o", path, "github.com/postern-id/postern/impl/cmd/postern")
+	build := exec.CommandContext(context.Background(),
+		"go", "build", "-o", path, "github.com/postern-id/postern/impl/cmd/postern")
 	build.Env, build.Stderr = append(os.Environ(), "CGO_ENABLED=0"), os.Stderr
 	return path, build.Run()
 })
@@ -67,7 +68,8 @@ type Process struct {
 func FreeAddr(tb testing.TB) string {
 	tb.Helper()
 	for {
-		if listener, err := net.ListenTCP("tcp", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1), Port: 10_000 + rand.IntN(20_000)}); err == nil {
+		address := &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1), Port: 10_000 + rand.IntN(20_000)}
+		if listener, err := net.ListenTCP("tcp", address); err == nil {
 			require.NoError(tb, listener.Close())
 			return listener.Addr().String()
 		}
@@ -121,7 +123,8 @@ func (p *Process) Start() {
 		}
 	}
 	if p.Probe == nil {
-		p.Probe = probe.New(p.t, newTarget(p.t, p.Settings["SVC_BASE_URI"], cmp.Or(p.Settings["POSTERN_DATA_DIR"], filepath.Join(p.Dir, "data"))))
+		dataDir := cmp.Or(p.Settings["POSTERN_DATA_DIR"], filepath.Join(p.Dir, "data"))
+		p.Probe = probe.New(p.t, newTarget(p.t, p.Settings["SVC_BASE_URI"], dataDir))
 	}
 }
 
@@ -152,7 +155,10 @@ func AgeLeases(tb testing.TB, source db.Source) {
 	d, err := db.Open(context.Background(), source)
 	require.NoError(tb, err)
 	defer d.Close()
-	for _, statement := range []string{`UPDATE deliveries SET leased_until = 1 WHERE leased_until IS NOT NULL`, `DELETE FROM river_leader`} {
+	for _, statement := range []string{
+		`UPDATE deliveries SET leased_until = 1 WHERE leased_until IS NOT NULL`,
+		`DELETE FROM river_leader`,
+	} {
 		_, err := d.Exec(context.Background(), statement)
 		require.NoError(tb, err)
 	}

@@ -27,7 +27,8 @@ func StartProxy(tb testing.TB) *Proxy {
 		p.mu.Lock()
 		defer p.mu.Unlock()
 		p.turn++
-		r.Out.URL.Scheme, r.Out.URL.Host, r.Out.URL.RawQuery = "http", p.backends[p.turn%len(p.backends)], r.In.URL.RawQuery
+		r.Out.URL.Scheme, r.Out.URL.Host = "http", p.backends[p.turn%len(p.backends)]
+		r.Out.URL.RawQuery = r.In.URL.RawQuery
 		r.SetXForwarded()
 	}})
 	tb.Cleanup(server.Close)

@@ -48,7 +48,8 @@ func (s *Server) Stall(lock func(*db.Tx) error, requests ...func()) {
 				request()
 			})
 			s.Eventually("a request to wait or end", func() bool {
-				return len(ended)+s.Count(`pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`) > i
+				const waiting = `pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock'`
+				return len(ended)+s.Count(waiting) > i
 			})
 		}
 		return nil

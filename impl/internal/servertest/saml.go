@@ -55,9 +55,20 @@ func StartSAMLProvider(tb testing.TB) *SAMLProvider {
 	hash, err := bcrypt.GenerateFromPassword([]byte(SAMLPassword), bcrypt.MinCost)
 	require.NoError(tb, err)
 	store := &samlidp.MemoryStore{}
-	require.NoError(tb, store.Put("/users/"+SAMLUser, samlidp.User{Name: SAMLUser, HashedPassword: hash, Email: SAMLEmail, CommonName: "Repo Man"}))
+	require.NoError(tb, store.Put("/users/"+SAMLUser, samlidp.User{
+		Name:           SAMLUser,
+		HashedPassword: hash,
+		Email:          SAMLEmail,
+		CommonName:     "Repo Man",
+	}))
 	key, certificate := NewSAMLKey(tb)
-	idp, err := samlidp.New(samlidp.Options{URL: address, Key: key, Certificate: certificate, Store: store, Logger: log.New(io.Discard, "", 0)})
+	idp, err := samlidp.New(samlidp.Options{
+		URL:         address,
+		Key:         key,
+		Certificate: certificate,
+		Store:       store,
+		Logger:      log.New(io.Discard, "", 0),
+	})
 	require.NoError(tb, err)
 
 	server := &httptest.Server{Listener: listener, Config: &http.Server{Handler: idp}}

@@ -84,9 +84,13 @@ func Installation(tb testing.TB, engine db.Engine) Settings {
 func InstallationOn(tb testing.TB, source db.Source) Settings {
 	tb.Helper()
 	settings := Settings{
-		"SVC_BASE_URI": "https://{addr}", "POSTERN_DATABASE_URL": source.URL, "POSTERN_DATA_DIR": filepath.Dir(source.Path),
-		"POSTERN_SECRET_KEY": SecretKey, "POSTERN_ADMIN_CLIENT_SECRET": AdminSecret, "POSTERN_ADMIN_PASSWORD": AdminPassword,
-		"POSTERN_SIGNING_ALG": "ES256", // An RSA key takes long to make.
+		"SVC_BASE_URI":                "https://{addr}",
+		"POSTERN_DATABASE_URL":        source.URL,
+		"POSTERN_DATA_DIR":            filepath.Dir(source.Path),
+		"POSTERN_SECRET_KEY":          SecretKey,
+		"POSTERN_ADMIN_CLIENT_SECRET": AdminSecret,
+		"POSTERN_ADMIN_PASSWORD":      AdminPassword,
+		"POSTERN_SIGNING_ALG":         "ES256", // An RSA key takes long to make.
 	}
 	if source.URL != "" {
 		settings["POSTERN_DATA_DIR"] = tb.TempDir()
@@ -126,7 +130,14 @@ func prepare(tb testing.TB, engine db.Engine, clock *Clock, settings []Settings)
 	listener, err := net.ListenTCP("tcp", &net.TCPAddr{IP: net.IPv4(127, 0, 0, 1)})
 	require.NoError(tb, err)
 	defer listener.Close()
-	s := &Server{Clock: clock, Log: &Log{}, Engine: engine, Addr: listener.Addr().String(), t: tb, stop: func() {}}
+	s := &Server{
+		Clock:  clock,
+		Log:    &Log{},
+		Engine: engine,
+		Addr:   listener.Addr().String(),
+		t:      tb,
+		stop:   func() {},
+	}
 	s.socket, err = listener.File()
 	require.NoError(tb, err)
 	s.Settings = merge(s.Addr, settings)

@@ -39,7 +39,8 @@ func StartSMTP(tb testing.TB, scheme string) *SMTP {
 	borrowed.Close()
 	secure := &tls.Config{Certificates: borrowed.TLS.Certificates}
 	caFile := filepath.Join(tb.TempDir(), "smtp.crt")
-	require.NoError(tb, os.WriteFile(caFile, pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: borrowed.Certificate().Raw}), 0o600))
+	certificate := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: borrowed.Certificate().Raw})
+	require.NoError(tb, os.WriteFile(caFile, certificate, 0o600))
 
 	listener, err := net.Listen("tcp", "127.0.0.1:0")
 	require.NoError(tb, err)

@@ -85,7 +85,9 @@ func (s *Service) OfferCode(ctx context.Context, login Login, step challenge.Cha
 
 // SetUpTOTP turns TOTP on for a session's person, who shows their password and the app's first code.
 // That steps the session up. It returns their backup codes, and can fail with Invalid, Forbidden or Throttled.
-func (s *Service) SetUpTOTP(ctx context.Context, sessionKey string, owner Password, secret, code string) ([]string, error) {
+func (s *Service) SetUpTOTP(
+	ctx context.Context, sessionKey string, owner Password, secret, code string,
+) ([]string, error) {
 	if err := s.Accounts.Confirm(ctx, owner.ID, owner.Password); err != nil {
 		return nil, err
 	}

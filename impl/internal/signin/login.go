@@ -125,7 +125,8 @@ func (s *Service) Begin(ctx context.Context, purpose Purpose, details Details, f
 	details.Marks = account.MarksOf(ctx)
 	login.Details.V = details
 	return login, s.DB.InsertGrouped(ctx,
-		`INSERT INTO logins (challenge_hash, purpose, details, browser_hash, session_key, methods, address, expires_at)`,
+		`INSERT INTO logins (challenge_hash, purpose, details, browser_hash, session_key,
+			methods, address, expires_at)`,
 		s.challengeHash(login), purpose, login.Details, login.BrowserHash, login.SessionKey, "",
 		visitor.Of(ctx).Network(), s.Now().Add(lifetime))
 }

@@ -25,7 +25,9 @@ func (s *Service) Providers() []upstream.Protocol {
 // BeginUpstream returns the provider's address to send the visitor to. An OIDC
 // provider sends them back to redirectURI, or to /oidc/callback if that is "".
 // It can fail with NotFound, Unavailable or Throttled.
-func (s *Service) BeginUpstream(ctx context.Context, login Login, protocol upstream.Protocol, redirectURI string) (string, error) {
+func (s *Service) BeginUpstream(
+	ctx context.Context, login Login, protocol upstream.Protocol, redirectURI string,
+) (string, error) {
 	if !slices.Contains(s.Providers(), protocol) {
 		return "", fault.New(fault.NotFound, "There is no such identity provider to sign in with.")
 	}
@@ -97,8 +99,8 @@ func (s *Service) turnAway(ctx context.Context, person account.Vouched) error {
 	if err != nil && !fault.Is(err, fault.NotFound) {
 		return err
 	}
-	return s.Upstream.Fail(ctx, id,
-		fault.New(fault.Forbidden, "Your identity provider knows you, but your account there is not allowed to sign in here."))
+	return s.Upstream.Fail(ctx, id, fault.New(fault.Forbidden,
+		"Your identity provider knows you, but your account there is not allowed to sign in here."))
 }
 
 // Admits reports whether the settings still let someone in, going by what their

@@ -40,7 +40,11 @@ func (p *Pages) done(w http.ResponseWriter, notice string, err error) error {
 }
 
 func (p *Pages) accountView(r *http.Request, person account.Identity) (view accountView, err error) {
-	view = accountView{Identity: person, Current: access.From(r.Context()).SessionKey, Notice: notices[r.Form.Get("done")]}
+	view = accountView{
+		Identity: person,
+		Current:  access.From(r.Context()).SessionKey,
+		Notice:   notices[r.Form.Get("done")],
+	}
 	view.Open = r.Form.Get("open")
 	if view.Sessions, err = p.Sessions.Of(r.Context(), person.Key); err != nil {
 		return view, err

@@ -17,7 +17,7 @@ import (
 )
 
 func TestAnOldSignInPageLeadsToItsApplication(t *testing.T) {
-	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
+	servertest.Each(t, func(_ *testing.T, s *servertest.Server) {
 		person, browser, flow := s.NewPerson(), s.NewBrowser(), s.NewWebClient().NewFlow()
 		form := browser.Open(flow.URL)
 		bookmark := form.Request.URL.String()

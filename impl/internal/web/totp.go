@@ -38,7 +38,8 @@ func (p *Pages) totpView(person account.Identity, secret string) (totpView, erro
 	}
 	var image bytes.Buffer
 	err = png.Encode(&image, code)
-	address := template.URL("data:image/png;base64," + base64.StdEncoding.EncodeToString(image.Bytes())) //nolint:gosec // Drawn just above.
+	encoded := base64.StdEncoding.EncodeToString(image.Bytes())
+	address := template.URL("data:image/png;base64," + encoded) //nolint:gosec // Drawn just above.
 	return totpView{Person: person.ID, Secret: key.Secret(), Image: address}, err
 }
 
@@ -53,7 +54,8 @@ func (p *Pages) showTOTP(w http.ResponseWriter, r *http.Request, person account.
 func (p *Pages) submitTOTP(w http.ResponseWriter, r *http.Request, person account.Identity) error {
 	secret, _ := account.ParseTOTPSecret(r.PostForm.Get("secret"))
 	owner := signin.Password{ID: person.ID, Password: r.PostForm.Get("current_password")}
-	codes, refused := p.Logins.SetUpTOTP(r.Context(), access.From(r.Context()).SessionKey, owner, secret, r.PostForm.Get("code"))
+	sessionKey := access.From(r.Context()).SessionKey
+	codes, refused := p.Logins.SetUpTOTP(r.Context(), sessionKey, owner, secret, r.PostForm.Get("code"))
 	if refused == nil {
 		return p.Show(w, r, http.StatusOK, backupCodesPage, codes)
 	}

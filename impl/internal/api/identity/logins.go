@@ -10,7 +10,9 @@ import (
 	"github.com/postern-id/postern/impl/internal/signin"
 )
 
-func (s *Server) Authenticate(ctx context.Context, request gen.AuthenticateRequestObject) (gen.AuthenticateResponseObject, error) {
+func (s *Server) Authenticate(
+	ctx context.Context, request gen.AuthenticateRequestObject,
+) (gen.AuthenticateResponseObject, error) {
 	pending, err := s.Logins.Find(ctx, request.Body.Challenge)
 	if err != nil {
 		return nil, err
@@ -19,7 +21,8 @@ func (s *Server) Authenticate(ctx context.Context, request gen.AuthenticateReque
 	outcome, err := s.Logins.Resume(ctx, pending, stepID)
 	var reply gen.Authenticate200JSONResponse
 	if err == nil && outcome.Next == "" && stepID == "" && id != "" {
-		outcome, err = s.Logins.Offer(ctx, pending, signin.Password{ID: id, Password: contract.Value(request.Body.Password)})
+		password := signin.Password{ID: id, Password: contract.Value(request.Body.Password)}
+		outcome, err = s.Logins.Offer(ctx, pending, password)
 		reply.ID, reply.NotFound = id, outcome.Identity.Key == ""
 	}
 	reply.ID = cmp.Or(outcome.Identity.ID, reply.ID)
@@ -27,7 +30,9 @@ func (s *Server) Authenticate(ctx context.Context, request gen.AuthenticateReque
 	return reply, err
 }
 
-func (s *Server) VerifyOTP(ctx context.Context, request gen.VerifyOTPRequestObject) (gen.VerifyOTPResponseObject, error) {
+func (s *Server) VerifyOTP(
+	ctx context.Context, request gen.VerifyOTPRequestObject,
+) (gen.VerifyOTPResponseObject, error) {
 	identity, err := s.Accounts.Get(ctx, request.Body.ID)
 	if err != nil {
 		return nil, err

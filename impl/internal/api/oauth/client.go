@@ -15,7 +15,9 @@ type libraryClient struct{ *client.Client }
 
 var _ op.Client = libraryClient{}
 
-func unwrap(c op.Client) *client.Client { return c.(libraryClient).Client } //nolint:forcetypeassert // The library hands back what it was given.
+func unwrap(c op.Client) *client.Client {
+	return c.(libraryClient).Client //nolint:forcetypeassert // The library hands back what it was given.
+}
 
 func (c libraryClient) GetID() string                    { return c.ID }
 func (c libraryClient) RedirectURIs() []string           { return c.RedirectURLs() }
@@ -66,5 +68,7 @@ func (libraryClient) AccessTokenType() op.AccessTokenType                       
 func (libraryClient) IDTokenLifetime() time.Duration                               { return 0 }
 func (libraryClient) IDTokenUserinfoClaimsAssertion() bool                         { return false }
 func (libraryClient) ClockSkew() time.Duration                                     { return 0 }
-func (libraryClient) RestrictAdditionalIdTokenScopes() func([]string) []string     { return nil } //nolint:revive // The library's spelling.
 func (libraryClient) RestrictAdditionalAccessTokenScopes() func([]string) []string { return nil }
+
+//nolint:revive // The library's spelling.
+func (libraryClient) RestrictAdditionalIdTokenScopes() func([]string) []string { return nil }

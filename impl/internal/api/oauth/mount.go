@@ -36,12 +36,21 @@ const (
 // API returns the contract, filled by the issuer.
 func API(tokens *issuer.Issuer, pages *page.Renderer) *contract.API {
 	library := op.RegisterServer(&server{issuer: tokens}, op.Endpoints{
-		JwksURI: op.NewEndpoint(keysPath), Authorization: op.NewEndpoint(authorizePath), Token: op.NewEndpoint(tokenPath),
-		Userinfo: op.NewEndpoint(userInfoPath), Introspection: op.NewEndpoint(introspectPath),
-		Revocation: op.NewEndpoint(revokePath), EndSession: op.NewEndpoint(logoutPath),
+		JwksURI:       op.NewEndpoint(keysPath),
+		Authorization: op.NewEndpoint(authorizePath),
+		Token:         op.NewEndpoint(tokenPath),
+		Userinfo:      op.NewEndpoint(userInfoPath),
+		Introspection: op.NewEndpoint(introspectPath),
+		Revocation:    op.NewEndpoint(revokePath),
+		EndSession:    op.NewEndpoint(logoutPath),
 	}, op.WithServerCORSOptions(nil), op.WithEncoder(issuerEncoder{oidc.NewEncoder(), tokens.URL()}))
 
-	g := &gate{api: &contract.API{Name: "oauth", Render: render}, library: library, pages: pages, issuerURL: tokens.URL()}
+	g := &gate{
+		api:       &contract.API{Name: "oauth", Render: render},
+		library:   library,
+		pages:     pages,
+		issuerURL: tokens.URL(),
+	}
 	for path, handler := range map[string]func(string) http.HandlerFunc{
 		discoveryPath: g.document, keysPath: g.document,
 		authorizePath: g.forBrowser, logoutPath: g.forBrowser,
@@ -81,6 +90,7 @@ func (g *gate) forClient(path string) http.HandlerFunc {
 			return
 		}
 		id, secret, basic := r.BasicAuth()
+		namedInForm := r.Form.Get("client_id") != "" && (r.Form.Get("client_secret") != "" || path != introspectPath)
 		switch {
 		case basic && r.Form.Get("client_secret")+r.Form.Get("client_assertion") != "":
 			g.api.Fail(w, r, fault.New(fault.Invalid, "The client must authenticate in only one way."))
@@ -88,7 +98,7 @@ func (g *gate) forClient(path string) http.HandlerFunc {
 			// The library decodes the pair once and refuses a stray %. This way it arrives as sent.
 			r.SetBasicAuth(url.QueryEscape(id), url.QueryEscape(secret))
 			g.pass(w, r, path)
-		case !basic && (r.Form.Get("client_assertion") != "" || r.Form.Get("client_id") != "" && (r.Form.Get("client_secret") != "" || path != introspectPath)):
+		case !basic && (r.Form.Get("client_assertion") != "" || namedInForm):
 			g.pass(w, r, path)
 		default:
 			g.api.Fail(w, r, fault.New(fault.Unauthenticated, "The client must authenticate."))
@@ -108,7 +118,8 @@ func (g *gate) forBearer(path string) http.HandlerFunc {
 		}
 		r.Header.Del("Authorization")
 		if r.Form.Get("access_token") == "" {
-			g.api.Fail(w, r, fault.New(fault.Unauthenticated, "The request has no access token.").WithCode("invalid_token"))
+			refusal := fault.New(fault.Unauthenticated, "The request has no access token.").WithCode("invalid_token")
+			g.api.Fail(w, r, refusal)
 			return
 		}
 		g.pass(w, r, path)
@@ -130,7 +141,8 @@ func (g *gate) forBrowser(path string) http.HandlerFunc {
 		}
 		// A browser keeps its cookies from another site's POST, but not from the GET that follows.
 		if r.Method == http.MethodPost && r.Header.Get("Sec-Fetch-Site") == "cross-site" {
-			http.Redirect(w, r, g.issuerURL+path+"?"+r.Form.Encode(), http.StatusFound) //nolint:gosec // Only the query is the caller's.
+			//nolint:gosec // Only the query is the caller's.
+			http.Redirect(w, r, g.issuerURL+path+"?"+r.Form.Encode(), http.StatusFound)
 			return
 		}
 		held := &errorHolder{ResponseWriter: w}
@@ -187,7 +199,9 @@ func parseBackChannel(r *http.Request) error {
 	if err := parse(r); err != nil {
 		return err
 	}
-	for _, name := range []string{"client_secret", "client_assertion", "code", "code_verifier", "refresh_token", "access_token", "token"} {
+	for _, name := range []string{
+		"client_secret", "client_assertion", "code", "code_verifier", "refresh_token", "access_token", "token",
+	} {
 		if r.Form.Has(name) && !r.PostForm.Has(name) {
 			return fault.Field(name, "must not be sent in the URL")
 		}

@@ -33,18 +33,27 @@ func respond[T any](ctx context.Context, body T, err error) (*op.Response, error
 func (s *server) Discovery(context.Context, *op.Request[struct{}]) (*op.Response, error) {
 	base := s.issuer.URL()
 	return op.NewResponse(gen.Discovery{
-		Issuer: base, JWKSURI: base + keysPath, AuthorizationEndpoint: base + authorizePath, TokenEndpoint: base + tokenPath,
-		UserinfoEndpoint: base + userInfoPath, IntrospectionEndpoint: base + introspectPath,
-		RevocationEndpoint: base + revokePath, EndSessionEndpoint: base + logoutPath,
+		Issuer:                base,
+		JWKSURI:               base + keysPath,
+		AuthorizationEndpoint: base + authorizePath,
+		TokenEndpoint:         base + tokenPath,
+		UserinfoEndpoint:      base + userInfoPath,
+		IntrospectionEndpoint: base + introspectPath,
+		RevocationEndpoint:    base + revokePath,
+		EndSessionEndpoint:    base + logoutPath,
 
-		ScopesSupported:                            []string{"openid", "profile", "email", "groups", "offline_access"},
-		ClaimsSupported:                            strings.Fields("sub iss aud azp exp iat auth_time amr sid nonce name preferred_username email email_verified groups"),
-		ResponseTypesSupported:                     []string{"code"},
-		ResponseModesSupported:                     []string{"query", "fragment"},
-		GrantTypesSupported:                        []string{"authorization_code", "refresh_token", "client_credentials"},
-		SubjectTypesSupported:                      []string{"public"},
-		IDTokenSigningAlgValuesSupported:           client.Distinct([]string{s.issuer.Keys.Algorithm(), "RS256", "ES256"}),
-		TokenEndpointAuthMethodsSupported:          []string{"client_secret_basic", "client_secret_post", "private_key_jwt", "none"},
+		ScopesSupported: []string{"openid", "profile", "email", "groups", "offline_access"},
+		ClaimsSupported: strings.Fields(
+			"sub iss aud azp exp iat auth_time amr sid nonce name preferred_username email email_verified groups",
+		),
+		ResponseTypesSupported:           []string{"code"},
+		ResponseModesSupported:           []string{"query", "fragment"},
+		GrantTypesSupported:              []string{"authorization_code", "refresh_token", "client_credentials"},
+		SubjectTypesSupported:            []string{"public"},
+		IDTokenSigningAlgValuesSupported: client.Distinct([]string{s.issuer.Keys.Algorithm(), "RS256", "ES256"}),
+		TokenEndpointAuthMethodsSupported: []string{
+			"client_secret_basic", "client_secret_post", "private_key_jwt", "none",
+		},
 		TokenEndpointAuthSigningAlgValuesSupported: contract.Texts[string](client.AssertionAlgorithms()),
 		CodeChallengeMethodsSupported:              []string{"S256"},
 		PromptValuesSupported:                      issuer.Prompts(),
@@ -62,7 +71,9 @@ func (s *server) Keys(ctx context.Context, _ *op.Request[struct{}]) (*op.Respons
 }
 
 // VerifyAuthRequest settles whether the redirect URI can be trusted with an answer.
-func (s *server) VerifyAuthRequest(ctx context.Context, r *op.Request[oidc.AuthRequest]) (*op.ClientRequest[oidc.AuthRequest], error) {
+func (s *server) VerifyAuthRequest(
+	ctx context.Context, r *op.Request[oidc.AuthRequest],
+) (*op.ClientRequest[oidc.AuthRequest], error) {
 	c, err := s.issuer.Clients.Find(ctx, r.Data.ClientID)
 	switch {
 	case fault.Is(err, fault.NotFound):
@@ -113,7 +124,8 @@ func (s *server) Authorize(ctx context.Context, r *op.ClientRequest[oidc.AuthReq
 func checkSupported(form url.Values) error {
 	for _, name := range []string{"request", "request_uri"} {
 		if form.Has(name) {
-			return fault.New(fault.Invalid, "The parameter %s is not supported.", name).WithCode(name + "_not_supported")
+			return fault.New(fault.Invalid, "The parameter %s is not supported.", name).
+				WithCode(name + "_not_supported")
 		}
 	}
 	switch form.Get("response_type") {
@@ -159,12 +171,15 @@ func (s *server) VerifyClient(ctx context.Context, r *op.Request[op.ClientCreden
 	return libraryClient{c}, nil
 }
 
-func (s *server) authenticate(ctx context.Context, header http.Header, form url.Values, sent *op.ClientCredentials) (c *client.Client, err error) {
+func (s *server) authenticate(
+	ctx context.Context, header http.Header, form url.Values, sent *op.ClientCredentials,
+) (c *client.Client, err error) {
 	switch _, _, basic := (&http.Request{Header: header}).BasicAuth(); {
 	case sent.ClientAssertion != "":
 		// OpenID Connect Core, section 9, requires a jti; RFC 7523 does not.
 		grant := oidc.GrantType(form.Get("grant_type"))
-		c, err = s.issuer.Clients.ByAssertion(ctx, sent.ClientAssertion, grant == oidc.GrantTypeCode || grant == oidc.GrantTypeRefreshToken)
+		needsID := grant == oidc.GrantTypeCode || grant == oidc.GrantTypeRefreshToken
+		c, err = s.issuer.Clients.ByAssertion(ctx, sent.ClientAssertion, needsID)
 	case sent.ClientSecret != "" && basic:
 		c, err = s.issuer.Clients.ByBasic(ctx, sent.ClientID, sent.ClientSecret)
 	case sent.ClientSecret != "":
@@ -179,24 +194,36 @@ func (s *server) authenticate(ctx context.Context, header http.Header, form url.
 }
 
 func (s *server) CodeExchange(ctx context.Context, r *op.ClientRequest[oidc.AccessTokenRequest]) (*op.Response, error) {
-	tokens, err := s.issuer.Exchange(ctx, unwrap(r.Client), issuer.CodeExchange{Code: r.Data.Code, RedirectURI: r.Data.RedirectURI, Verifier: r.Data.CodeVerifier})
+	tokens, err := s.issuer.Exchange(ctx, unwrap(r.Client), issuer.CodeExchange{
+		Code:        r.Data.Code,
+		RedirectURI: r.Data.RedirectURI,
+		Verifier:    r.Data.CodeVerifier,
+	})
 	return respond(ctx, showTokens(tokens), err)
 }
 
-func (s *server) RefreshToken(ctx context.Context, r *op.ClientRequest[oidc.RefreshTokenRequest]) (*op.Response, error) {
+func (s *server) RefreshToken(
+	ctx context.Context, r *op.ClientRequest[oidc.RefreshTokenRequest],
+) (*op.Response, error) {
 	tokens, err := s.issuer.Refresh(ctx, unwrap(r.Client), r.Data.RefreshToken, scopes(r.Form))
 	return respond(ctx, showTokens(tokens), err)
 }
 
-func (s *server) ClientCredentialsExchange(ctx context.Context, r *op.ClientRequest[oidc.ClientCredentialsRequest]) (*op.Response, error) {
+func (s *server) ClientCredentialsExchange(
+	ctx context.Context, r *op.ClientRequest[oidc.ClientCredentialsRequest],
+) (*op.Response, error) {
 	tokens, err := s.issuer.ClientCredentials(ctx, unwrap(r.Client), scopes(r.Form))
 	return respond(ctx, showTokens(tokens), err)
 }
 
 func showTokens(tokens issuer.Tokens) gen.Tokens {
 	return gen.Tokens{
-		AccessToken: tokens.Access, TokenType: "bearer", ExpiresIn: int(tokens.ExpiresIn), Scope: strings.Join(tokens.Scopes, " "),
-		RefreshToken: contract.Optional(tokens.Refresh), IDToken: contract.Optional(tokens.ID),
+		AccessToken:  tokens.Access,
+		TokenType:    "bearer",
+		ExpiresIn:    int(tokens.ExpiresIn),
+		Scope:        strings.Join(tokens.Scopes, " "),
+		RefreshToken: contract.Optional(tokens.Refresh),
+		IDToken:      contract.Optional(tokens.ID),
 	}
 }
 

@@ -14,21 +14,29 @@ import (
 // maxPasswords bounds the hashing that one request can ask for.
 const maxPasswords = 100
 
-func (s *Server) SetPasswords(ctx context.Context, request gen.SetPasswordsRequestObject) (gen.SetPasswordsResponseObject, error) {
+func (s *Server) SetPasswords(
+	ctx context.Context, request gen.SetPasswordsRequestObject,
+) (gen.SetPasswordsResponseObject, error) {
 	set, err := s.setPasswords(ctx, listed(ctx), contract.Value(request.Body))
 	return gen.SetPasswords200JSONResponse(set), err
 }
 
-func (s *Server) SetOwnPassword(ctx context.Context, request gen.SetOwnPasswordRequestObject) (gen.SetOwnPasswordResponseObject, error) {
+func (s *Server) SetOwnPassword(
+	ctx context.Context, request gen.SetOwnPasswordRequestObject,
+) (gen.SetOwnPasswordResponseObject, error) {
 	set, err := s.setPasswords(ctx, nil, contract.Value(request.Body))
 	return gen.SetOwnPassword200JSONResponse(set), err
 }
 
-func (s *Server) RemovePasswords(ctx context.Context, request gen.RemovePasswordsRequestObject) (gen.RemovePasswordsResponseObject, error) {
+func (s *Server) RemovePasswords(
+	ctx context.Context, request gen.RemovePasswordsRequestObject,
+) (gen.RemovePasswordsResponseObject, error) {
 	return gen.RemovePasswords204Response{}, s.removePasswords(ctx, listed(ctx), contract.Value(request.Body))
 }
 
-func (s *Server) RemoveOwnPassword(ctx context.Context, request gen.RemoveOwnPasswordRequestObject) (gen.RemoveOwnPasswordResponseObject, error) {
+func (s *Server) RemoveOwnPassword(
+	ctx context.Context, request gen.RemoveOwnPasswordRequestObject,
+) (gen.RemoveOwnPasswordResponseObject, error) {
 	return gen.RemoveOwnPassword204Response{}, s.removePasswords(ctx, nil, contract.Value(request.Body))
 }
 

@@ -62,7 +62,10 @@ func (s *Server) API(byAuthorization contract.Authenticator) *contract.API {
 		}
 		return s.manager(r, accepts, byAuthorization)
 	}
-	strict := gen.NewStrictHandlerWithOptions(s, nil, gen.StrictHTTPServerOptions{RequestErrorHandlerFunc: api.Undecodable, ResponseErrorHandlerFunc: api.Fail})
+	strict := gen.NewStrictHandlerWithOptions(s, nil, gen.StrictHTTPServerOptions{
+		RequestErrorHandlerFunc:  api.Undecodable,
+		ResponseErrorHandlerFunc: api.Fail,
+	})
 	gen.HandlerWithOptions(strict, gen.StdHTTPServerOptions{BaseRouter: api, ErrorHandlerFunc: api.Undecodable})
 	return api
 }
@@ -85,7 +88,9 @@ func (s *Server) viewer(r *http.Request, accepts func(access.Scheme) bool) (acce
 	return s.Accounts.Describe(r.Context(), caller)
 }
 
-func (s *Server) manager(r *http.Request, accepts func(access.Scheme) bool, byAuthorization contract.Authenticator) (access.Caller, error) {
+func (s *Server) manager(
+	r *http.Request, accepts func(access.Scheme) bool, byAuthorization contract.Authenticator,
+) (access.Caller, error) {
 	if caller, err := byAuthorization(r, accepts); err != nil || caller.Scheme != access.Anonymous {
 		return caller, err
 	}

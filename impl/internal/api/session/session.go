@@ -19,7 +19,9 @@ const (
 	notFound = "existing session not found"
 )
 
-func (s *Server) GetSession(ctx context.Context, request gen.GetSessionRequestObject) (gen.GetSessionResponseObject, error) {
+func (s *Server) GetSession(
+	ctx context.Context, request gen.GetSessionRequestObject,
+) (gen.GetSessionResponseObject, error) {
 	if request.Params.State != nil && s.UsesProvider() {
 		return s.finishFromProvider(ctx)
 	}
@@ -27,7 +29,9 @@ func (s *Server) GetSession(ctx context.Context, request gen.GetSessionRequestOb
 	return gen.GetSession200JSONResponse{SessionJSONResponse: shown}, err
 }
 
-func (s *Server) GetNamedSession(ctx context.Context, _ gen.GetNamedSessionRequestObject) (gen.GetNamedSessionResponseObject, error) {
+func (s *Server) GetNamedSession(
+	ctx context.Context, _ gen.GetNamedSessionRequestObject,
+) (gen.GetNamedSessionResponseObject, error) {
 	if err := checkOwnKey(ctx); err != nil {
 		return nil, err
 	}
@@ -35,12 +39,16 @@ func (s *Server) GetNamedSession(ctx context.Context, _ gen.GetNamedSessionReque
 	return gen.GetNamedSession200JSONResponse{SessionJSONResponse: shown}, err
 }
 
-func (s *Server) ExtendSession(ctx context.Context, _ gen.ExtendSessionRequestObject) (gen.ExtendSessionResponseObject, error) {
+func (s *Server) ExtendSession(
+	ctx context.Context, _ gen.ExtendSessionRequestObject,
+) (gen.ExtendSessionResponseObject, error) {
 	shown, err := s.extend(ctx)
 	return gen.ExtendSession200JSONResponse{SessionJSONResponse: shown}, err
 }
 
-func (s *Server) ExtendNamedSession(ctx context.Context, _ gen.ExtendNamedSessionRequestObject) (gen.ExtendNamedSessionResponseObject, error) {
+func (s *Server) ExtendNamedSession(
+	ctx context.Context, _ gen.ExtendNamedSessionRequestObject,
+) (gen.ExtendNamedSessionResponseObject, error) {
 	if err := checkOwnKey(ctx); err != nil {
 		return nil, err
 	}
@@ -83,16 +91,22 @@ func (s *Server) extend(ctx context.Context) (gen.SessionJSONResponse, error) {
 
 func (s *Server) show(ctx context.Context, caller access.Caller) gen.SessionJSONResponse {
 	person := gen.Attribute{
-		ID: caller.Subject, DisplayName: caller.Subject, Identities: &[]string{caller.Subject},
-		FullName: contract.Optional(caller.Name), Email: contract.Optional(caller.Email),
+		ID:          caller.Subject,
+		DisplayName: caller.Subject,
+		Identities:  &[]string{caller.Subject},
+		FullName:    contract.Optional(caller.Name),
+		Email:       contract.Optional(caller.Email),
 	}
 	if account.IsUpstreamName(caller.Subject) && caller.Email != "" {
 		person.DisplayName = caller.Email
 	}
 	shown := gen.SessionJSONResponse{
-		Client: person, Attributes: append(make([]gen.Attribute, 0, 1+len(caller.Groups)), person),
-		Since: caller.Since.UTC().Format(timeLayout), Expires: caller.Until.UTC().Format(timeLayout),
-		SecondsRemaining: int(caller.Until.Sub(s.Sessions.Now()).Seconds()), VaryHeaders: []string{"cookie"},
+		Client:           person,
+		Attributes:       append(make([]gen.Attribute, 0, 1+len(caller.Groups)), person),
+		Since:            caller.Since.UTC().Format(timeLayout),
+		Expires:          caller.Until.UTC().Format(timeLayout),
+		SecondsRemaining: int(caller.Until.Sub(s.Sessions.Now()).Seconds()),
+		VaryHeaders:      []string{"cookie"},
 	}
 	for _, group := range caller.Groups {
 		attribute := gen.Attribute{ID: group, DisplayName: group}

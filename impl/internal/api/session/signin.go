@@ -29,7 +29,10 @@ func (s *Server) Preauth(ctx context.Context, request gen.PreauthRequestObject) 
 		return nil, err
 	}
 
-	reply := gen.Preauth200JSONResponse{AuthenticationType: s.SessionProvider, AuthenticationTypeHyphenated: s.SessionProvider}
+	reply := gen.Preauth200JSONResponse{
+		AuthenticationType:           s.SessionProvider,
+		AuthenticationTypeHyphenated: s.SessionProvider,
+	}
 	switch {
 	case s.UsesProvider() && wantsPage(r) && signedIn: // The provider's answer would be a conflict.
 		s.Returns.Remember(ctx, "")
@@ -47,7 +50,8 @@ func (s *Server) Preauth(ctx context.Context, request gen.PreauthRequestObject) 
 	default:
 		mount := strings.TrimPrefix(path.Dir(strings.TrimSuffix(r.URL.Path, "/"))+"/", s.Base.Prefix()+"/")
 		reply.LoginForm = &gen.LoginForm{
-			Method: http.MethodPost, Action: path.Join("/", s.Base.Prefix(), mount, "session"),
+			Method:      http.MethodPost,
+			Action:      path.Join("/", s.Base.Prefix(), mount, "session"),
 			InputFields: []gen.InputField{{Name: "username", Type: "text"}, {Name: "password", Type: "password"}},
 		}
 	}
@@ -90,7 +94,8 @@ func (s *Server) SignIn(ctx context.Context, request gen.SignInRequestObject) (g
 		return nil, err
 	}
 	in := request.Body
-	opened, err := s.Logins.Direct(ctx, signin.Password{ID: in.Username, Password: in.Password}, signin.Code(contract.Value(in.OTP)))
+	password := signin.Password{ID: in.Username, Password: in.Password}
+	opened, err := s.Logins.Direct(ctx, password, signin.Code(contract.Value(in.OTP)))
 	if err != nil {
 		return nil, err
 	}

@@ -16,7 +16,9 @@ func (s *Server) SignOut(ctx context.Context, request gen.SignOutRequestObject) 
 	return s.signOut(ctx, request.Params)
 }
 
-func (s *Server) SignOutNamed(ctx context.Context, _ gen.SignOutNamedRequestObject) (gen.SignOutNamedResponseObject, error) {
+func (s *Server) SignOutNamed(
+	ctx context.Context, _ gen.SignOutNamedRequestObject,
+) (gen.SignOutNamedResponseObject, error) {
 	if err := checkOwnKey(ctx); err != nil {
 		return nil, err
 	}
@@ -34,7 +36,9 @@ func (s *Server) signOut(ctx context.Context, params gen.SignOutParams) (reply s
 	s.Returns.Remember(ctx, "")
 	caller, targets := access.From(ctx), s.Logout
 	if !caller.IsPerson() {
-		reply.target = s.firstTarget(targets.NoSessionPath, targets.NoSessionURL, asked, targets.DefaultPath, targets.DefaultURL)
+		reply.target = s.firstTarget(
+			targets.NoSessionPath, targets.NoSessionURL, asked, targets.DefaultPath, targets.DefaultURL,
+		)
 		return reply, s.Sessions.SignOut(ctx) // A session that has expired may have left tokens.
 	}
 	reply = signedOut{hadSession: true, target: s.firstTarget(asked, targets.DefaultPath, targets.DefaultURL)}

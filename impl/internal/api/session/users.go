@@ -24,7 +24,9 @@ func (s *Server) AddUsers(ctx context.Context, _ gen.AddUsersRequestObject) (gen
 	return gen.AddUsers200JSONResponse{NamesJSONResponse: names(found)}, err
 }
 
-func (s *Server) RemoveUsers(ctx context.Context, _ gen.RemoveUsersRequestObject) (gen.RemoveUsersResponseObject, error) {
+func (s *Server) RemoveUsers(
+	ctx context.Context, _ gen.RemoveUsersRequestObject,
+) (gen.RemoveUsersResponseObject, error) {
 	return gen.RemoveUsers204Response{}, s.Accounts.Delete(ctx, listed(ctx))
 }
 
@@ -32,7 +34,9 @@ func (s *Server) AddNoUsers(_ context.Context, _ gen.AddNoUsersRequestObject) (g
 	return gen.AddNoUsers200JSONResponse{NamesJSONResponse: names(nil)}, nil
 }
 
-func (s *Server) RemoveNoUsers(_ context.Context, _ gen.RemoveNoUsersRequestObject) (gen.RemoveNoUsersResponseObject, error) {
+func (s *Server) RemoveNoUsers(
+	_ context.Context, _ gen.RemoveNoUsersRequestObject,
+) (gen.RemoveNoUsersResponseObject, error) {
 	return gen.RemoveNoUsers204Response{}, nil
 }
 
@@ -51,7 +55,9 @@ func (s *Server) AddGroups(ctx context.Context, _ gen.AddGroupsRequestObject) (g
 	return gen.AddGroups200JSONResponse{NamesJSONResponse: names(found)}, err
 }
 
-func (s *Server) RemoveGroups(ctx context.Context, _ gen.RemoveGroupsRequestObject) (gen.RemoveGroupsResponseObject, error) {
+func (s *Server) RemoveGroups(
+	ctx context.Context, _ gen.RemoveGroupsRequestObject,
+) (gen.RemoveGroupsResponseObject, error) {
 	return gen.RemoveGroups204Response{}, s.Accounts.DeleteGroups(ctx, listed(ctx))
 }
 
@@ -59,6 +65,8 @@ func (s *Server) AddNoGroups(_ context.Context, _ gen.AddNoGroupsRequestObject) 
 	return gen.AddNoGroups200JSONResponse{NamesJSONResponse: names(nil)}, nil
 }
 
-func (s *Server) RemoveNoGroups(_ context.Context, _ gen.RemoveNoGroupsRequestObject) (gen.RemoveNoGroupsResponseObject, error) {
+func (s *Server) RemoveNoGroups(
+	_ context.Context, _ gen.RemoveNoGroupsRequestObject,
+) (gen.RemoveNoGroupsResponseObject, error) {
 	return gen.RemoveNoGroups204Response{}, nil
 }

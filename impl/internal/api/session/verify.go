@@ -46,13 +46,17 @@ func (s *Server) Verify(ctx context.Context, request gen.VerifyRequestObject) (g
 	}
 	// An empty header is sent too, so that the proxy overwrites one that a visitor made up.
 	return gen.Verify200Response{Headers: gen.Verify200ResponseHeaders{
-		RemoteUser: caller.Subject, RemoteName: &caller.Name, RemoteEmail: &caller.Email,
+		RemoteUser:   caller.Subject,
+		RemoteName:   &caller.Name,
+		RemoteEmail:  &caller.Email,
 		RemoteGroups: new(strings.Join(contract.Each(caller.Groups, escapeGroup.Replace), ",")),
 	}}, nil
 }
 
 func holds(caller access.Caller, group string) bool {
-	return slices.ContainsFunc(caller.Groups, func(held string) bool { return account.Fold(held) == account.Fold(group) })
+	return slices.ContainsFunc(caller.Groups, func(held string) bool {
+		return account.Fold(held) == account.Fold(group)
+	})
 }
 
 // wanted is the address that the proxy was asked for, or "".
@@ -73,7 +77,8 @@ func (s *Server) signInFor(ctx context.Context, wanted string) string {
 	}
 	if origin, unlisted := s.Returns.Unlisted(wanted); unlisted {
 		s.warnings.Do(func() {
-			s.Log.WarnContext(ctx, "a sign-in cannot return to a proxy's host: add it to POSTERN_REDIRECT_ALLOW", "origin", origin)
+			s.Log.WarnContext(ctx, "a sign-in cannot return to a proxy's host: add it to POSTERN_REDIRECT_ALLOW",
+				"origin", origin)
 		})
 		return weburl.WithQuery(signIn, "referrer", s.Base.URL(web.NoReturnPath))
 	}

@@ -72,7 +72,8 @@ func (s *Service) Open(ctx context.Context, userID string, force bool) (Request,
 		return Request{}, err
 	}
 	request := Request{ID: id, Key: s.key(id), UserID: userID, Force: force || set.ForceAuthn}
-	_, err := s.DB.Exec(ctx, `INSERT INTO broker_requests (key, user_id, force_authn, address, expires_at) VALUES ($1, $2, $3, $4, $5)`,
+	_, err := s.DB.Exec(ctx, `
+		INSERT INTO broker_requests (key, user_id, force_authn, address, expires_at) VALUES ($1, $2, $3, $4, $5)`,
 		request.Key, userID, request.Force, visitor.Of(ctx).Network(), s.Now().Add(set.RequestLifetime))
 	return request, err
 }
@@ -109,13 +110,15 @@ func (s *Service) Provider(named upstream.Protocol) upstream.Protocol {
 const isOpen = `key = $1 AND sealed_profile IS NULL AND expires_at > $2`
 
 func errClosed() error {
-	return fault.New(fault.NotFound, "This sign-in request is unknown, finished or expired. Start again from your program.")
+	return fault.New(fault.NotFound,
+		"This sign-in request is unknown, finished or expired. Start again from your program.")
 }
 
 // Find returns a request that still waits for its person. It can fail with NotFound.
 func (s *Service) Find(ctx context.Context, id string) (Request, error) {
 	request := Request{ID: id}
-	err := s.DB.Get(ctx, &request, `SELECT key, user_id, force_authn FROM broker_requests WHERE `+isOpen, s.key(id), s.Now())
+	err := s.DB.Get(ctx, &request, `SELECT key, user_id, force_authn FROM broker_requests WHERE `+isOpen,
+		s.key(id), s.Now())
 	return request, fault.IfMissing(err, fault.NotFound, "%s", errClosed())
 }
 
@@ -142,7 +145,11 @@ func (s *Service) AnswerUpstream(ctx context.Context, result upstream.Result) er
 			return err
 		}
 		id := account.UpstreamName(result.Person.Issuer, result.Person.Subject)
-		return s.Events.Record(ctx, tx, event.LoginSucceeded, event.Facts{ID: id, Actor: id, Methods: []string{session.ByProvider}})
+		return s.Events.Record(ctx, tx, event.LoginSucceeded, event.Facts{
+			ID:      id,
+			Actor:   id,
+			Methods: []string{session.ByProvider},
+		})
 	})
 }
 

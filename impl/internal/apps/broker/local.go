@@ -53,7 +53,9 @@ func (s *Service) Restart(request Request) restart.Ticket {
 }
 
 // AfterLogin is the signin.Ending of BeginLogin.
-func (s *Service) AfterLogin(ctx context.Context, details signin.Details, signedIn *session.Session) (location string, err error) {
+func (s *Service) AfterLogin(
+	ctx context.Context, details signin.Details, signedIn *session.Session,
+) (location string, err error) {
 	var key string
 	if err := json.Unmarshal(details.Request, &key); err != nil {
 		return "", err
@@ -86,7 +88,13 @@ func (s *Service) answerLocally(ctx context.Context, key string, signedIn *sessi
 	if err != nil {
 		return err
 	}
-	profile := localProfile{Subject: identity.ID, NameID: identity.ID, Username: identity.ID, Name: identity.Name, Email: identity.VerifiedEmail}
+	profile := localProfile{
+		Subject:  identity.ID,
+		NameID:   identity.ID,
+		Username: identity.ID,
+		Name:     identity.Name,
+		Email:    identity.VerifiedEmail,
+	}
 	if profile.Groups, err = s.Accounts.Groups(ctx, identity.Key); err != nil {
 		return err
 	}

@@ -134,7 +134,9 @@ func (i *Issuer) isExpected(ctx context.Context, r Request, signedIn *session.Se
 }
 
 // AfterLogin is the signin.Ending of an authorization.
-func (i *Issuer) AfterLogin(ctx context.Context, details signin.Details, signedIn *session.Session) (location string, err error) {
+func (i *Issuer) AfterLogin(
+	ctx context.Context, details signin.Details, signedIn *session.Session,
+) (location string, err error) {
 	var r Request
 	if err := json.Unmarshal(details.Request, &r); err != nil {
 		return "", err

@@ -42,7 +42,9 @@ func (i *Issuer) hasConsent(ctx context.Context, c *client.Client, r Request, si
 
 // FindConsent returns the open question with a challenge. It is Invalid for any
 // session but the one that was asked.
-func (i *Issuer) FindConsent(ctx context.Context, challenge string, signedIn *session.Session) (consent Consent, err error) {
+func (i *Issuer) FindConsent(
+	ctx context.Context, challenge string, signedIn *session.Session,
+) (consent Consent, err error) {
 	consent.request, err = findOwnPrompt[Request](ctx, i, consentPrompt, challenge, signedIn)
 	if fault.IsExpired(err) && i.Hydra != nil && challenge != "" {
 		return i.findHydraConsent(ctx, challenge)
@@ -63,7 +65,9 @@ func (i *Issuer) FindConsent(ctx context.Context, challenge string, signedIn *se
 }
 
 // AnswerConsent spends the question and returns the client's address, with a code or a refusal.
-func (i *Issuer) AnswerConsent(ctx context.Context, challenge string, signedIn *session.Session, allowed bool) (location string, err error) {
+func (i *Issuer) AnswerConsent(
+	ctx context.Context, challenge string, signedIn *session.Session, allowed bool,
+) (location string, err error) {
 	consent, err := i.FindConsent(ctx, challenge, signedIn)
 	if err != nil {
 		return "", err
@@ -80,14 +84,17 @@ func (i *Issuer) AnswerConsent(ctx context.Context, challenge string, signedIn *
 		}
 		if !allowed {
 			location = i.refusal(consent.request, "access_denied", "The person did not consent.")
-			_, err := tx.Exec(ctx, `DELETE FROM consents WHERE identity_key = $1 AND client_key = $2`, signedIn.IdentityKey, consent.client.Key)
+			_, err := tx.Exec(ctx, `DELETE FROM consents WHERE identity_key = $1 AND client_key = $2`,
+				signedIn.IdentityKey, consent.client.Key)
 			return err
 		}
 		for _, scope := range consent.Scopes {
 			if !scope.PersistentConsent {
 				continue
 			}
-			if _, err := tx.Exec(ctx, `INSERT INTO consents (identity_key, client_key, scope_id) VALUES ($1, $2, $3) ON CONFLICT DO NOTHING`,
+			if _, err := tx.Exec(ctx, `
+				INSERT INTO consents (identity_key, client_key, scope_id) VALUES ($1, $2, $3)
+				ON CONFLICT DO NOTHING`,
 				signedIn.IdentityKey, consent.client.Key, scope.ID); err != nil {
 				return err
 			}

@@ -38,7 +38,9 @@ func (i *Issuer) findHydraConsent(ctx context.Context, challenge string) (Consen
 	return consent, nil
 }
 
-func (i *Issuer) answerHydraConsent(ctx context.Context, challenge string, request hydra.Request, allowed bool) (string, error) {
+func (i *Issuer) answerHydraConsent(
+	ctx context.Context, challenge string, request hydra.Request, allowed bool,
+) (string, error) {
 	if request.Handled != "" {
 		return request.Handled, nil
 	}

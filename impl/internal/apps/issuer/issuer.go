@@ -97,7 +97,8 @@ func chooseScopes(c *client.Client, asked []string, meaningless func(scope strin
 	}
 	// An API client's rights in namespaces need no scope.
 	if scopes = slices.DeleteFunc(scopes, meaningless); len(scopes) == 0 && c.Kind == client.Web {
-		return nil, refuse("invalid_scope", "Neither the request nor the client's default_scopes has a scope for this grant.")
+		return nil, refuse("invalid_scope",
+			"Neither the request nor the client's default_scopes has a scope for this grant.")
 	}
 	return scopes, nil
 }

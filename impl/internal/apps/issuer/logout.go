@@ -81,7 +81,9 @@ func (p LogoutProblem) Cause() string {
 	return ""
 }
 
-func (i *Issuer) readLogout(ctx context.Context, request Logout) (pending pendingLogout, problem LogoutProblem, err error) {
+func (i *Issuer) readLogout(
+	ctx context.Context, request Logout,
+) (pending pendingLogout, problem LogoutProblem, err error) {
 	if len(request.State) > maxRequestSize {
 		return pending, "", refuse("invalid_request", "state is over the limit of %d KiB.", maxRequestSize>>10)
 	}
@@ -125,7 +127,8 @@ func (i *Issuer) AcceptLogout(ctx context.Context, challenge string) (location s
 		return "", err
 	}
 	ending, err := i.Sessions.ByKey(ctx, pending.SessionKey)
-	if caller := access.From(ctx); err == nil && caller.IsPerson() && (ending == nil || ending.IdentityKey != caller.IdentityKey) {
+	caller := access.From(ctx)
+	if err == nil && caller.IsPerson() && (ending == nil || ending.IdentityKey != caller.IdentityKey) {
 		err = errNotOwnLogout()
 	}
 	if err != nil {
@@ -140,7 +143,9 @@ func errNotOwnLogout() error {
 
 // ConfirmLogout signs out the person who was asked, and returns where they go.
 // It is Invalid for any other session.
-func (i *Issuer) ConfirmLogout(ctx context.Context, challenge string, signedIn *session.Session) (location string, err error) {
+func (i *Issuer) ConfirmLogout(
+	ctx context.Context, challenge string, signedIn *session.Session,
+) (location string, err error) {
 	pending, err := findOwnPrompt[pendingLogout](ctx, i, logoutPrompt, challenge, signedIn)
 	if fault.IsExpired(err) && i.Hydra != nil {
 		return i.acceptHydraLogout(ctx, challenge)
@@ -154,7 +159,8 @@ func (i *Issuer) ConfirmLogout(ctx context.Context, challenge string, signedIn *
 // RevokeAtLogout ends a session's unused codes, and its tokens for clients with
 // delete_tokens_on_logout. It is the session store's OnLogout.
 func RevokeAtLogout(ctx context.Context, tx *db.Tx, sessionKey string) error {
-	_, err := tx.Exec(ctx, `DELETE FROM grants WHERE session_key = $1 AND (ends_at_logout OR NOT code_used)`, sessionKey)
+	_, err := tx.Exec(ctx, `
+		DELETE FROM grants WHERE session_key = $1 AND (ends_at_logout OR NOT code_used)`, sessionKey)
 	return err
 }
 

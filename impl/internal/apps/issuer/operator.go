@@ -26,7 +26,8 @@ func (i *Issuer) OperatorToken(ctx context.Context) (string, error) {
 			return "", failed
 		}
 		if len(clients) == 0 {
-			return "", fault.New(fault.Unavailable, "The installation has no administrator yet. Run postern serve first.")
+			return "", fault.New(fault.Unavailable,
+				"The installation has no administrator yet. Run postern serve first.")
 		}
 		if at := slices.IndexFunc(clients, isAdmin); at >= 0 {
 			admin, err = clients[at], nil

@@ -42,7 +42,8 @@ func (i *Issuer) ask(ctx context.Context, kind promptKind, signedIn *session.Ses
 			signedIn.Key, maxOpenPrompts); err != nil {
 			return err
 		}
-		_, err := tx.Exec(ctx, `INSERT INTO prompts (challenge_hash, kind, session_key, details, expires_at) VALUES ($1, $2, $3, $4, $5)`,
+		_, err := tx.Exec(ctx, `
+			INSERT INTO prompts (challenge_hash, kind, session_key, details, expires_at) VALUES ($1, $2, $3, $4, $5)`,
 			i.Vault.Hash(promptLabel, challenge), kind, signedIn.Key, db.AsJSON(details), i.Now().Add(promptLifetime))
 		return err
 	})
@@ -51,7 +52,8 @@ func (i *Issuer) ask(ctx context.Context, kind promptKind, signedIn *session.Ses
 const promptIsOpen = `challenge_hash = $1 AND kind = $2 AND expires_at > $3`
 
 func findPrompt[T any](ctx context.Context, i *Issuer, kind promptKind, challenge string) (found prompt[T], err error) {
-	err = i.DB.Get(ctx, &found, `SELECT session_key, details FROM prompts WHERE `+promptIsOpen, i.Vault.Hash(promptLabel, challenge), kind, i.Now())
+	err = i.DB.Get(ctx, &found, `SELECT session_key, details FROM prompts WHERE `+promptIsOpen,
+		i.Vault.Hash(promptLabel, challenge), kind, i.Now())
 	if errors.Is(err, db.ErrNoRows) {
 		return found, promptGone(kind)
 	}
@@ -59,7 +61,9 @@ func findPrompt[T any](ctx context.Context, i *Issuer, kind promptKind, challeng
 }
 
 // findOwnPrompt is findPrompt for the session that was asked.
-func findOwnPrompt[T any](ctx context.Context, i *Issuer, kind promptKind, challenge string, signedIn *session.Session) (T, error) {
+func findOwnPrompt[T any](
+	ctx context.Context, i *Issuer, kind promptKind, challenge string, signedIn *session.Session,
+) (T, error) {
 	found, err := findPrompt[T](ctx, i, kind, challenge)
 	if err == nil && (signedIn == nil || signedIn.Key != found.SessionKey) {
 		err = fault.New(fault.Invalid, "This %s challenge belongs to another session.", kind)
@@ -68,7 +72,8 @@ func findOwnPrompt[T any](ctx context.Context, i *Issuer, kind promptKind, chall
 }
 
 func (i *Issuer) spendPrompt(ctx context.Context, tx *db.Tx, kind promptKind, challenge string) error {
-	spent, err := tx.Exec(ctx, `DELETE FROM prompts WHERE `+promptIsOpen, i.Vault.Hash(promptLabel, challenge), kind, i.Now())
+	spent, err := tx.Exec(ctx, `DELETE FROM prompts WHERE `+promptIsOpen,
+		i.Vault.Hash(promptLabel, challenge), kind, i.Now())
 	if err == nil && spent == 0 {
 		return promptGone(kind)
 	}

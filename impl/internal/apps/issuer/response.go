@@ -14,19 +14,24 @@ import (
 	"github.com/postern-id/postern/impl/internal/signin"
 )
 
-func (i *Issuer) issueCode(ctx context.Context, tx *db.Tx, c *client.Client, r Request, signedIn *session.Session) (location string, err error) {
+func (i *Issuer) issueCode(
+	ctx context.Context, tx *db.Tx, c *client.Client, r Request, signedIn *session.Session,
+) (location string, err error) {
 	code := vault.NewSecret()
 	return i.reply(r, url.Values{"code": {code}}), i.storeCode(ctx, tx, code, c, r, signedIn)
 }
 
-func (i *Issuer) storeCode(ctx context.Context, tx *db.Tx, code string, c *client.Client, r Request, signedIn *session.Session) error {
+func (i *Issuer) storeCode(
+	ctx context.Context, tx *db.Tx, code string, c *client.Client, r Request, signedIn *session.Session,
+) error {
 	now := i.Now()
 	r.State = ""
 	// A session that has been ended gets no code, and one that is about to be keeps it where its end will find it.
 	added, err := tx.Exec(ctx, `
 		INSERT INTO grants (key, client_key, ends_at_logout, scopes, request, code_hash, created_at, expires_at,
 			code_used, identity_key, session_key, methods, authenticated_at)
-		SELECT $1, $2, $3, $4, $5, $6, $7, $8, FALSE, identity_key, key, methods, authenticated_at FROM sessions WHERE key = $9`+tx.KeepRows(),
+		SELECT $1, $2, $3, $4, $5, $6, $7, $8, FALSE, identity_key, key, methods, authenticated_at
+		FROM sessions WHERE key = $9`+tx.KeepRows(),
 		db.NewKey(), c.Key, c.OIDC.DeleteTokensOnLogout, db.List(r.Scopes), db.AsJSON(r), i.Vault.Hash(codeLabel, code),
 		now, c.CodeLifetime.After(now), signedIn.Key)
 	if err == nil && added == 0 {

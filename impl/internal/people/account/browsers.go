@@ -61,7 +61,8 @@ func (s *Store) mark(identity Identity, epoch, browser string) string {
 
 func (s *Store) isMarkOf(identity Identity, mark string) bool {
 	parts := strings.Split(mark, ".")
-	return len(parts) == 3 && subtle.ConstantTimeCompare([]byte(mark), []byte(s.mark(identity, parts[0], parts[1]))) == 1
+	return len(parts) == 3 &&
+		subtle.ConstantTimeCompare([]byte(mark), []byte(s.mark(identity, parts[0], parts[1]))) == 1
 }
 
 // knownBrowser returns what to count a browser's guesses by, if the person has signed in with it.
@@ -85,9 +86,14 @@ func (s *Store) markBrowser(ctx context.Context, tx *db.Tx, identity Identity) {
 		return
 	}
 	others := slices.DeleteFunc(MarksOf(ctx).list(), func(mark string) bool { return s.isMarkOf(identity, mark) })
-	marks := append([]string{s.mark(identity, strconv.Itoa(identity.Epoch), rand.Text()[:12])}, others[:min(len(others), maxMarks-1)]...)
+	fresh := s.mark(identity, strconv.Itoa(identity.Epoch), rand.Text()[:12])
+	marks := append([]string{fresh}, others[:min(len(others), maxMarks-1)]...)
 	tx.AfterCommit(func() {
-		v.SetCookie(&http.Cookie{Name: marksCookie, Value: strings.Join(marks, "_"), MaxAge: int(marksLifetime.Seconds())})
+		v.SetCookie(&http.Cookie{
+			Name:   marksCookie,
+			Value:  strings.Join(marks, "_"),
+			MaxAge: int(marksLifetime.Seconds()),
+		})
 	})
 }
 

@@ -32,7 +32,8 @@ var signedInQuery = `
 	FROM sessions s JOIN identities i ON i.key = s.identity_key WHERE cookie_hash`
 
 func (d described) fill(caller *access.Caller) {
-	caller.Subject, caller.IdentityKey, caller.Name, caller.Email, caller.Groups = d.ID, d.Key, d.Name, d.Email, slices.Clone(d.Groups)
+	caller.Subject, caller.IdentityKey, caller.Name, caller.Email = d.ID, d.Key, d.Name, d.Email
+	caller.Groups = slices.Clone(d.Groups)
 	slices.Sort(caller.Groups)
 }
 

@@ -124,7 +124,8 @@ func (s *Store) changePassword(ctx context.Context, tx *db.Tx, identity Identity
 
 // resetPassword spares nothing. An administrator's also reopens a second factor that guesses have closed.
 func (s *Store) resetPassword(ctx context.Context, tx *db.Tx, identity Identity, hash string) error {
-	if _, err := s.savePassword(ctx, tx, identity, hash, Spared{}); err != nil || !access.From(ctx).Holds(access.ScopeAdmin) {
+	_, err := s.savePassword(ctx, tx, identity, hash, Spared{})
+	if err != nil || !access.From(ctx).Holds(access.ScopeAdmin) {
 		return err
 	}
 	return s.forgiveSecondFactors(ctx, tx, identity)
@@ -137,8 +138,11 @@ func (s *Store) keepBrowser(ctx context.Context, tx *db.Tx, identity Identity, h
 	return err
 }
 
-func (s *Store) savePassword(ctx context.Context, tx *db.Tx, identity Identity, hash string, spared Spared) (Identity, error) {
-	if _, err := tx.Exec(ctx, `UPDATE identities SET password_hash = $2 WHERE key = $1`, identity.Key, hash); err != nil {
+func (s *Store) savePassword(
+	ctx context.Context, tx *db.Tx, identity Identity, hash string, spared Spared,
+) (Identity, error) {
+	if _, err := tx.Exec(ctx, `UPDATE identities SET password_hash = $2 WHERE key = $1`,
+		identity.Key, hash); err != nil {
 		return identity, err
 	}
 	identity, err := s.endAccess(ctx, tx, identity, spared)

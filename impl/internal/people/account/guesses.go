@@ -31,7 +31,8 @@ var (
 		Allowed: 10,
 		What:    "wrong passwords in a row",
 		OffAt:   offAt,
-		Off:     "wrong passwords in a row from this browser, it is turned away until the account is recovered or reset.",
+		Off: "wrong passwords in a row from this browser, " +
+			"it is turned away until the account is recovered or reset.",
 	}
 	// secondFactors outlast a recovery, or a mailbox would buy endless guesses at them.
 	secondFactors = throttle.Limit{

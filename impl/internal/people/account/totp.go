@@ -32,7 +32,9 @@ func ParseTOTPSecret(text string) (string, error) {
 	secret := compact(strings.TrimRight(strings.TrimSpace(text), "="))
 	decoded, err := base32.StdEncoding.WithPadding(base32.NoPadding).DecodeString(secret)
 	// The decoder drops a last group of 1, 3 or 6 characters, which authenticators refuse.
-	if odd := len(secret) % 8; err != nil || odd == 1 || odd == 3 || odd == 6 || len(decoded) < minSecretBytes || len(secret) > 256 {
+	odd := len(secret) % 8
+	dropped := odd == 1 || odd == 3 || odd == 6
+	if err != nil || dropped || len(decoded) < minSecretBytes || len(secret) > 256 {
 		return "", errors.New("must be base32 of 16 to 256 characters")
 	}
 	return secret, nil
@@ -119,7 +121,8 @@ func (s *Store) BackupCodesLeft(ctx context.Context, identity Identity) (left in
 }
 
 func (s *Store) saveTOTP(ctx context.Context, tx *db.Tx, identity Identity, sealed []byte, change string) error {
-	if _, err := tx.Exec(ctx, `UPDATE identities SET sealed_totp = $2, epoch = epoch + 1 WHERE key = $1`, identity.Key, sealed); err != nil {
+	if _, err := tx.Exec(ctx, `UPDATE identities SET sealed_totp = $2, epoch = epoch + 1 WHERE key = $1`,
+		identity.Key, sealed); err != nil {
 		return err
 	}
 	if _, err := s.saveBackupCodes(ctx, tx, identity, 0); err != nil {
@@ -138,7 +141,8 @@ func (s *Store) saveBackupCodes(ctx context.Context, tx *db.Tx, identity Identit
 	codes, rows := make([]string, count), make([][]any, count)
 	for i := range codes {
 		code := rand.Text()[:10]
-		codes[i], rows[i] = strings.ToLower(code[:5]+"-"+code[5:]), []any{identity.Key, s.Vault.Hash(backupLabel, identity.Key+code)}
+		codes[i] = strings.ToLower(code[:5] + "-" + code[5:])
+		rows[i] = []any{identity.Key, s.Vault.Hash(backupLabel, identity.Key+code)}
 	}
 	return codes, tx.InsertRows(ctx, `INSERT INTO backup_codes (identity_key, hash)`, rows)
 }
@@ -169,7 +173,8 @@ func (s *Store) CheckSecondFactor(ctx context.Context, identity Identity, code s
 		if fits {
 			spent, err = s.spendStep(ctx, tx, identity, secret, step)
 		} else {
-			spent, err = tx.Exec(ctx, `DELETE FROM backup_codes WHERE identity_key = $1 AND hash = $2`, identity.Key, s.Vault.Hash(backupLabel, identity.Key+code))
+			spent, err = tx.Exec(ctx, `DELETE FROM backup_codes WHERE identity_key = $1 AND hash = $2`,
+				identity.Key, s.Vault.Hash(backupLabel, identity.Key+code))
 		}
 		switch right = spent == 1; {
 		case err != nil:

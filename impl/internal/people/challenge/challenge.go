@@ -60,7 +60,9 @@ type Store struct {
 }
 
 // Create makes a challenge for an identity. A login has only its latest. It can fail with Invalid.
-func (s *Store) Create(ctx context.Context, identity account.Identity, details Details, code string, lifetime time.Duration) (c Challenge, err error) {
+func (s *Store) Create(
+	ctx context.Context, identity account.Identity, details Details, code string, lifetime time.Duration,
+) (c Challenge, err error) {
 	if details.CodeType != TOTP {
 		if err := password.Check(code); err != nil {
 			return Challenge{}, fault.Field("code", "%s", err)
@@ -76,13 +78,16 @@ func (s *Store) Create(ctx context.Context, identity account.Identity, details D
 	c = Challenge{ID: uuid.NewString(), Identity: identity, CreatedAt: s.Now(), Details: details}
 	c.ExpiresAt = c.CreatedAt.Add(lifetime)
 	return c, s.DB.Tx(ctx, func(tx *db.Tx) error {
-		if _, err := tx.Exec(ctx, `DELETE FROM challenges WHERE login_hash = $1`, s.loginHash(details.Login)); err != nil {
+		if _, err := tx.Exec(ctx, `DELETE FROM challenges WHERE login_hash = $1`,
+			s.loginHash(details.Login)); err != nil {
 			return err
 		}
 		_, err := tx.Exec(ctx, `
-			INSERT INTO challenges (id, identity_key, epoch, login_hash, sealed_details, attempts, verified, created_at, expires_at)
+			INSERT INTO challenges (id, identity_key, epoch, login_hash, sealed_details,
+				attempts, verified, created_at, expires_at)
 			VALUES ($1, $2, $3, $4, $5, 0, FALSE, $6, $7)`,
-			c.ID, identity.Key, identity.Epoch, s.loginHash(details.Login), s.Vault.Seal(detailsLabel, plain), c.CreatedAt, c.ExpiresAt)
+			c.ID, identity.Key, identity.Epoch, s.loginHash(details.Login), s.Vault.Seal(detailsLabel, plain),
+			c.CreatedAt, c.ExpiresAt)
 		return err
 	})
 }
@@ -113,7 +118,8 @@ func (s *Store) find(ctx context.Context, column string, value any) (c Challenge
 	}
 	gone := fault.Expired(fault.NotFound, "The otp_challenge is unknown or has expired.")
 	if err := s.DB.Get(ctx, &row, `
-		SELECT id, identity_key, epoch, sealed_details, created_at, expires_at FROM challenges WHERE `+column+` = $1 AND expires_at > $2`,
+		SELECT id, identity_key, epoch, sealed_details, created_at, expires_at FROM challenges
+		WHERE `+column+` = $1 AND expires_at > $2`,
 		value, s.Now()); errors.Is(err, db.ErrNoRows) {
 		return c, gone
 	} else if err != nil {
@@ -141,7 +147,9 @@ func (s *Store) Verify(ctx context.Context, c Challenge, code string) (right boo
 		return false, fault.New(fault.NotFound, "The identity does not have TOTP turned on.")
 	}
 	// The try is counted first, so that many at once get no more than five.
-	counted, err := s.DB.Exec(ctx, `UPDATE challenges SET attempts = attempts + 1 WHERE id = $1 AND attempts < $2 AND NOT verified`, c.ID, maxAttempts)
+	counted, err := s.DB.Exec(ctx, `
+		UPDATE challenges SET attempts = attempts + 1 WHERE id = $1 AND attempts < $2 AND NOT verified`,
+		c.ID, maxAttempts)
 	if err != nil || counted == 0 {
 		return false, err
 	}
@@ -159,7 +167,8 @@ func (s *Store) Verify(ctx context.Context, c Challenge, code string) (right boo
 		return false, nil
 	}
 	marked, err := s.DB.Exec(ctx, `
-		UPDATE challenges SET verified = TRUE, by_backup_code = $2 WHERE id = $1 AND NOT verified`, c.ID, verdict.Backup)
+		UPDATE challenges SET verified = TRUE, by_backup_code = $2 WHERE id = $1 AND NOT verified`,
+		c.ID, verdict.Backup)
 	return marked == 1, err
 }
 
@@ -179,6 +188,7 @@ func (s *Store) Spend(ctx context.Context, c Challenge, login string) (verdict a
 // Revoke drops the challenges that callers have made for an identity and that still wait for
 // their code. The second step of a login ends by its epoch. It is an account.Revoker.
 func Revoke(ctx context.Context, tx *db.Tx, identity account.Identity, _ account.Spared) error {
-	_, err := tx.Exec(ctx, `DELETE FROM challenges WHERE identity_key = $1 AND login_hash IS NULL AND NOT verified`, identity.Key)
+	_, err := tx.Exec(ctx, `
+		DELETE FROM challenges WHERE identity_key = $1 AND login_hash IS NULL AND NOT verified`, identity.Key)
 	return err
 }

@@ -21,7 +21,9 @@ func (m *Mailed) sendToOwner(ctx context.Context, p purpose, identity account.Id
 	return m.send(ctx, toOwner(p, identity), weburl.WithQuery(m.Base.URL(page), "id", identity.ID))
 }
 
-func (m *Mailed) redeemAsOwner(ctx context.Context, p purpose, identity account.Identity, code string, then func(*db.Tx, account.Identity) error) (bool, error) {
+func (m *Mailed) redeemAsOwner(
+	ctx context.Context, p purpose, identity account.Identity, code string, then func(*db.Tx, account.Identity) error,
+) (bool, error) {
 	return m.redeem(ctx, toOwner(p, identity), code, func(tx *db.Tx, held account.Identity) error {
 		if held.VerifiedEmail != identity.VerifiedEmail {
 			return errStale

@@ -34,7 +34,12 @@ const (
 var (
 	mails = throttle.Limit{Kind: "mails", Allowed: 5, Period: linkLifetime, What: "mails an hour"}
 	// codeRequests are counted for a network, whichever ids it names. They leave room for an office behind one address.
-	codeRequests = throttle.Limit{Kind: "code requests", Allowed: 1000, Period: time.Hour, What: "codes an hour from one network address"}
+	codeRequests = throttle.Limit{
+		Kind:    "code requests",
+		Allowed: 1000,
+		Period:  time.Hour,
+		What:    "codes an hour from one network address",
+	}
 )
 
 // Mailed runs the changes that a code from a mail must confirm. Sending and
@@ -104,7 +109,8 @@ func (m *Mailed) send(ctx context.Context, t ticket, page string) error {
 		if t.public {
 			secret := rand.Text()
 			message.Link, message.LinkMinutes = weburl.WithQuery(page, "token", secret), int(linkLifetime.Minutes())
-			if _, err := tx.Exec(ctx, `INSERT INTO mailed_links (hash, subject_hash, purpose, expires_at) VALUES ($1, $2, $3, $4)`,
+			if _, err := tx.Exec(ctx, `
+				INSERT INTO mailed_links (hash, subject_hash, purpose, expires_at) VALUES ($1, $2, $3, $4)`,
 				m.hash(t, secret), m.subject(t.id), t.name, m.Now().Add(linkLifetime)); err != nil {
 				return err
 			}
@@ -134,7 +140,9 @@ func (t ticket) offerLink(err error) error {
 
 // redeem spends a right code, or the secret of a link, and runs then with the
 // ticket's identity held. If then fails, the code stays good.
-func (m *Mailed) redeem(ctx context.Context, t ticket, code string, then func(*db.Tx, account.Identity) error) (right bool, err error) {
+func (m *Mailed) redeem(
+	ctx context.Context, t ticket, code string, then func(*db.Tx, account.Identity) error,
+) (right bool, err error) {
 	code = strings.Join(strings.Fields(code), "")
 	judge, hash := m.judgeCode, m.hash(t, code)
 	if len(code) > longestCode {
@@ -154,7 +162,8 @@ func (m *Mailed) redeem(ctx context.Context, t ticket, code string, then func(*d
 			return err
 		}
 		for _, table := range mailedTables {
-			if _, err := tx.Exec(ctx, `DELETE FROM `+table+` WHERE subject_hash = $1 AND purpose = $2`, m.subject(t.id), t.name); err != nil {
+			if _, err := tx.Exec(ctx, `DELETE FROM `+table+` WHERE subject_hash = $1 AND purpose = $2`,
+				m.subject(t.id), t.name); err != nil {
 				return err
 			}
 		}
@@ -178,11 +187,13 @@ func (m *Mailed) judgeCode(ctx context.Context, tx *db.Tx, t ticket, hash []byte
 	if err != nil {
 		return false, t.offerLink(err)
 	}
-	spent, err := tx.Exec(ctx, `DELETE FROM mailed_codes WHERE `+live+` AND code_hash = $5`, m.subject(t.id), t.name, m.Now(), maxAttempts, hash)
+	spent, err := tx.Exec(ctx, `DELETE FROM mailed_codes WHERE `+live+` AND code_hash = $5`,
+		m.subject(t.id), t.name, m.Now(), maxAttempts, hash)
 	if err != nil || spent == 1 {
 		return spent == 1, err
 	}
-	tried, err := tx.Exec(ctx, `UPDATE mailed_codes SET attempts = attempts + 1 WHERE `+live, m.subject(t.id), t.name, m.Now(), maxAttempts)
+	tried, err := tx.Exec(ctx, `UPDATE mailed_codes SET attempts = attempts + 1 WHERE `+live,
+		m.subject(t.id), t.name, m.Now(), maxAttempts)
 	if err != nil || tried == 0 { // With no live code there was nothing to guess.
 		return false, err
 	}

@@ -78,7 +78,8 @@ func (s *Store) cookie(ctx context.Context) (string, error) {
 		return strings.Join(cookies(ctx), ""), nil
 	}
 	live, err := s.heldSessions(ctx, s.DB)
-	if err != nil || slices.ContainsFunc(live, func(other held) bool { return other.IdentityKey != live[0].IdentityKey }) {
+	ofAnother := func(other held) bool { return other.IdentityKey != live[0].IdentityKey }
+	if err != nil || slices.ContainsFunc(live, ofAnother) {
 		return "", err // One may have been planted, and nothing says which.
 	}
 	var cookie string

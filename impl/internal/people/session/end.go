@@ -126,7 +126,8 @@ func (s *Store) SignOut(ctx context.Context, keys ...string) error {
 // remove deletes those of a held identity's sessions that meet a condition on a key.
 func (s *Store) remove(ctx context.Context, tx *db.Tx, identityKey, condition, key string) error {
 	var ended []Session
-	err := tx.Select(ctx, &ended, `DELETE FROM sessions WHERE identity_key = $1 AND `+condition+` RETURNING `+columns, identityKey, key)
+	err := tx.Select(ctx, &ended, `DELETE FROM sessions WHERE identity_key = $1 AND `+condition+` RETURNING `+columns,
+		identityKey, key)
 	for i := 0; err == nil && i < len(ended); i++ {
 		err = s.record(ctx, tx, event.SessionEnded, ended[i])
 	}

@@ -34,7 +34,8 @@ func (s *Store) CheckReach(base weburl.Base, address string) error {
 		return nil
 	}
 	return fault.New(fault.Invalid,
-		"You are signed in, but the application at %s does not get the cookie that says so. Tell your administrator: %s.",
+		"You are signed in, but the application at %s does not get the cookie that says so. "+
+			"Tell your administrator: %s.",
 		target.Host, cause,
 	).Because(errors.New("the session cookie does not reach " + weburl.Origin(target)))
 }

@@ -162,7 +162,8 @@ func (s *Store) record(ctx context.Context, tx *db.Tx, typ event.Type, session S
 // Of lists an identity's sessions, up to 100, the most recently used first.
 func (s *Store) Of(ctx context.Context, identityKey string) (sessions []Session, err error) {
 	err = s.DB.Select(ctx, &sessions, `
-		SELECT `+columns+` FROM sessions WHERE identity_key = $1 AND expires_at > $2 ORDER BY extended_at DESC LIMIT 100`, identityKey, s.Now())
+		SELECT `+columns+` FROM sessions WHERE identity_key = $1 AND expires_at > $2
+		ORDER BY extended_at DESC LIMIT 100`, identityKey, s.Now())
 	return sessions, err
 }
 
@@ -177,7 +178,10 @@ func (s Session) Device() string {
 		return ""
 	}
 	browser := first("Edg/", "Edge", "Firefox/", "Firefox", "Chrome/", "Chrome", "Safari/", "Safari")
-	system := first("Android", "Android", "iPhone", "iPhone", "iPad", "iPad", "Windows", "Windows", "Mac OS", "macOS", "Linux", "Linux")
+	system := first(
+		"Android", "Android", "iPhone", "iPhone", "iPad", "iPad",
+		"Windows", "Windows", "Mac OS", "macOS", "Linux", "Linux",
+	)
 	if browser != "" && system != "" {
 		return browser + " on " + system
 	}

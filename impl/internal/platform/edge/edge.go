@@ -79,7 +79,8 @@ func (e *Edge) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 		}
 		e.OnServed(r, x.status, time.Since(began))
 		// The route stands in for the URL, which may hold a secret.
-		e.Log.LogAttrs(ctx, slog.LevelDebug, "request", slog.String("method", r.Method), slog.String("route", r.Pattern),
+		e.Log.LogAttrs(ctx, slog.LevelDebug, "request",
+			slog.String("method", r.Method), slog.String("route", r.Pattern),
 			slog.Int("status", x.status), slog.Duration("took", time.Since(began)))
 	}()
 	e.Routes.ServeHTTP(x, r)

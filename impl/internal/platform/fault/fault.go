@@ -86,7 +86,8 @@ func (e *Error) Sentence() string {
 	}
 	sentences := make([]string, len(e.Problems))
 	for i, problem := range e.Problems {
-		sentences[i] = "The " + strings.TrimSpace(strings.ReplaceAll(problem.Field, "_", " ")) + " " + problem.Reason + "."
+		field := strings.TrimSpace(strings.ReplaceAll(problem.Field, "_", " "))
+		sentences[i] = "The " + field + " " + problem.Reason + "."
 	}
 	return strings.Join(sentences, " ")
 }

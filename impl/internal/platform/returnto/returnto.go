@@ -34,7 +34,8 @@ func (o Origins) Check(field, address string) error {
 	case parsed.User == nil && slices.Contains(o, weburl.Origin(parsed)):
 		return nil
 	}
-	refusal := fault.From(fault.Field(field, "must be a path, or an address on Postern's own origin or one in POSTERN_REDIRECT_ALLOW"))
+	refusal := fault.From(fault.Field(field,
+		"must be a path, or an address on Postern's own origin or one in POSTERN_REDIRECT_ALLOW"))
 	if origin, unlisted := o.Unlisted(address); unlisted {
 		refusal.Cause = fmt.Errorf("%s is not in POSTERN_REDIRECT_ALLOW", origin)
 	}
@@ -44,7 +45,8 @@ func (o Origins) Check(field, address string) error {
 // Unlisted returns the origin of a web address, and whether a setting would have to name it.
 func (o Origins) Unlisted(address string) (origin string, unlisted bool) {
 	parsed, err := url.Parse(address)
-	if err != nil || parsed.Host == "" || len(parsed.Host) > fault.MaxName || parsed.Scheme != "http" && parsed.Scheme != "https" {
+	if err != nil || parsed.Host == "" || len(parsed.Host) > fault.MaxName ||
+		parsed.Scheme != "http" && parsed.Scheme != "https" {
 		return "", false
 	}
 	origin = weburl.Origin(parsed)

@@ -60,7 +60,8 @@ func (l Limit) check(c count, now time.Time) error {
 		return nil
 	case l.Period == 0:
 		rounded := (wait + time.Second).Truncate(time.Second)
-		refusal = fault.New(fault.Throttled, "The limit of %d %s is reached. Try again in %s.", l.Allowed, l.What, rounded)
+		refusal = fault.New(fault.Throttled,
+			"The limit of %d %s is reached. Try again in %s.", l.Allowed, l.What, rounded)
 	default:
 		refusal = fault.New(fault.Throttled, "The limit of %d %s is reached.", l.Allowed, l.What)
 	}

@@ -70,7 +70,8 @@ func (s *Store) Admit(ctx context.Context, tx *db.Tx, counters ...Counter) (add 
 			c := counts[i]
 			expires := counter.add(&c, s.Now())
 			if _, err := tx.Exec(ctx, `
-				INSERT INTO counters (subject_hash, kind, total, recent, ends_at, expires_at) VALUES ($1, $2, $3, $4, $5, $6)
+				INSERT INTO counters (subject_hash, kind, total, recent, ends_at, expires_at)
+				VALUES ($1, $2, $3, $4, $5, $6)
 				ON CONFLICT (subject_hash, kind) DO UPDATE SET total = $3, recent = $4, ends_at = $5, expires_at = $6`,
 				s.Hash(counter.Subject), counter.Kind, c.Total, c.Recent, c.EndsAt, expires); err != nil {
 				return err
@@ -101,7 +102,8 @@ func (s *Store) Pass(ctx context.Context, counters ...Counter) error {
 // Clear forgets what the counters have counted.
 func (s *Store) Clear(ctx context.Context, tx *db.Tx, counters ...Counter) error {
 	for _, counter := range counters {
-		if _, err := tx.Exec(ctx, `DELETE FROM counters WHERE subject_hash = $1 AND kind = $2`, s.Hash(counter.Subject), counter.Kind); err != nil {
+		if _, err := tx.Exec(ctx, `DELETE FROM counters WHERE subject_hash = $1 AND kind = $2`,
+			s.Hash(counter.Subject), counter.Kind); err != nil {
 			return err
 		}
 	}

@@ -104,7 +104,8 @@ func (u *Unfinished) admit(kind Kind, lifetime time.Duration, from origin) error
 			"Your address has reached its limit of %d unfinished sign-ins. Try again later.", networkShare)
 	case inBlock >= blockShare:
 		full = fault.New(fault.Throttled,
-			"The addresses around yours have reached their limit of %d unfinished sign-ins. Try again later.", blockShare)
+			"The addresses around yours have reached their limit of %d unfinished sign-ins. Try again later.",
+			blockShare)
 	default:
 		batches[len(batches)-1].add(from, 1)
 		return nil

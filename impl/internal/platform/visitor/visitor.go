@@ -75,7 +75,9 @@ type Visitor struct {
 type visitorKey struct{}
 
 // With returns a context that carries the request's Visitor.
-func With(ctx context.Context, base weburl.Base, proxies Proxies, w http.ResponseWriter, r *http.Request) context.Context {
+func With(
+	ctx context.Context, base weburl.Base, proxies Proxies, w http.ResponseWriter, r *http.Request,
+) context.Context {
 	return context.WithValue(ctx, visitorKey{}, &Visitor{base: base, proxies: proxies, request: r, reply: w.Header()})
 }
 

@@ -15,7 +15,11 @@ type Base struct {
 
 // NewBase wraps an http or https URL.
 func NewBase(address *url.URL) Base {
-	return Base{url.URL{Scheme: address.Scheme, Host: strings.ToLower(address.Host), Path: strings.TrimRight(address.Path, "/")}}
+	return Base{url.URL{
+		Scheme: address.Scheme,
+		Host:   strings.ToLower(address.Host),
+		Path:   strings.TrimRight(address.Path, "/"),
+	}}
 }
 
 // String is the address with no final slash.

@@ -94,16 +94,20 @@ func (s *Service) save(ctx context.Context, label vault.Label, secret string, a 
 	if err != nil {
 		return err
 	}
-	_, err = s.DB.Exec(ctx, `INSERT INTO upstream_attempts (secret_hash, address, sealed, expires_at) VALUES ($1, $2, $3, $4)`,
-		s.Vault.Hash(label, secret), visitor.Of(ctx).Network(), s.Vault.Seal(attemptLabel, plain), a.Began.Add(attemptLifetime))
+	_, err = s.DB.Exec(ctx, `
+		INSERT INTO upstream_attempts (secret_hash, address, sealed, expires_at) VALUES ($1, $2, $3, $4)`,
+		s.Vault.Hash(label, secret), visitor.Of(ctx).Network(), s.Vault.Seal(attemptLabel, plain),
+		a.Began.Add(attemptLifetime))
 	return err
 }
 
 // spend ends an attempt whatever comes of it, so that no answer counts twice.
 func (s *Service) spend(ctx context.Context, label vault.Label, secret string) (a attempt, err error) {
-	err = s.take(ctx, &a, attemptLabel, `DELETE FROM upstream_attempts WHERE secret_hash = $1 AND expires_at > $2 RETURNING sealed`,
+	err = s.take(ctx, &a, attemptLabel, `
+		DELETE FROM upstream_attempts WHERE secret_hash = $1 AND expires_at > $2 RETURNING sealed`,
 		s.Vault.Hash(label, secret), s.Now())
-	return a, fault.IfMissing(err, fault.Invalid, "This sign-in is unknown, used or expired. Go back to the application and sign in again.")
+	return a, fault.IfMissing(err, fault.Invalid,
+		"This sign-in is unknown, used or expired. Go back to the application and sign in again.")
 }
 
 // spendOwn is spend for the browser that began the attempt. It keeps anyone from
@@ -115,7 +119,8 @@ func (s *Service) spendOwn(ctx context.Context, label vault.Label, secret string
 	}
 	s.Unfinished.Release(ctx, attempts)
 	if !s.Vault.Matches(browserLabel, visitor.Of(ctx).Browser(), a.BrowserHash) {
-		err = s.Fail(ctx, "", fault.New(fault.Forbidden, "This sign-in was started in another browser, or cookies are blocked. Start it again in this one."))
+		err = s.Fail(ctx, "", fault.New(fault.Forbidden,
+			"This sign-in was started in another browser, or cookies are blocked. Start it again in this one."))
 	}
 	return a, err
 }

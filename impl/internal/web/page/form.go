@@ -30,7 +30,8 @@ func (p *Renderer) Handle(handler Handler, onward ...Link) http.Handler {
 		case r.Method != http.MethodPost:
 			err = handler(w, r)
 		case !p.isOwnForm(r):
-			err = fault.New(fault.Forbidden, "This form came from another site or is out of date, or cookies are blocked.")
+			err = fault.New(fault.Forbidden,
+				"This form came from another site or is out of date, or cookies are blocked.")
 		default:
 			err = p.repeats.once(w, r, handler)
 		}
@@ -60,7 +61,9 @@ func NeedsErrorPage(err error) bool {
 
 // Retry shows a form again after an error that the person can mend or wait out.
 // It gives view the text to show. Any other error is returned for the error page.
-func (p *Renderer) Retry(w http.ResponseWriter, r *http.Request, err error, t Template, view func(alert string) any) error {
+func (p *Renderer) Retry(
+	w http.ResponseWriter, r *http.Request, err error, t Template, view func(alert string) any,
+) error {
 	if NeedsErrorPage(err) {
 		return err
 	}

@@ -102,12 +102,14 @@ func (p *Repeats) once(w http.ResponseWriter, r *http.Request, handler Handler) 
 func (p *Repeats) claim(ctx context.Context, hash []byte) (*reply, error) {
 	for {
 		var sealed []byte
-		err := p.DB.Get(ctx, &sealed, `SELECT sealed_reply FROM submissions WHERE hash = $1 AND expires_at > $2`, hash, p.Now())
+		err := p.DB.Get(ctx, &sealed, `SELECT sealed_reply FROM submissions WHERE hash = $1 AND expires_at > $2`,
+			hash, p.Now())
 		switch {
 		case errors.Is(err, db.ErrNoRows):
 			if claimed, err := p.DB.Exec(ctx, `
 				INSERT INTO submissions (hash, expires_at) VALUES ($1, $2)
-				ON CONFLICT (hash) DO UPDATE SET sealed_reply = NULL, expires_at = $2 WHERE submissions.expires_at <= $3`,
+				ON CONFLICT (hash) DO UPDATE SET sealed_reply = NULL, expires_at = $2
+				WHERE submissions.expires_at <= $3`,
 				hash, p.Now().Add(longestWork), p.Now()); err != nil || claimed == 1 {
 				return nil, err
 			}

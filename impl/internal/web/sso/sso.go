@@ -37,9 +37,11 @@ func (p *Pages) Mount(mux *http.ServeMux) {
 		mux.Handle("POST "+root+"/login/{id}", p.Handle(named.decideRequest))
 		mux.Handle("GET "+root+"/logout", p.Handle(named.logout))
 	}
+	done := p.Notice("You are signed in", "You can close this page and go back to your program.")
+	refused := p.Notice("Request refused", "The program was told nothing about you.")
 	for pattern, handler := range map[string]http.Handler{
-		"GET " + broker.DonePath:            p.Handle(p.Notice("You are signed in", "You can close this page and go back to your program.")),
-		"GET " + refusedPath:                p.Handle(p.Notice("Request refused", "The program was told nothing about you.")),
+		"GET " + broker.DonePath:            p.Handle(done),
+		"GET " + refusedPath:                p.Handle(refused),
 		"GET " + upstream.OIDCCallbackPath:  p.Handle(p.finishOIDC, page.StartAgain()),
 		"POST " + upstream.OIDCCallbackPath: p.fromProvider(p.receiveOIDC, page.StartAgain()),
 		"GET " + upstream.SAMLMetadataPath:  p.Handle(p.samlMetadata),
