@@ -6,6 +6,7 @@ import (
 	"database/sql"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
@@ -19,6 +20,7 @@ import (
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/db/dbtest"
 	"github.com/postern-id/postern/gen/configuration"
+	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/servertest"
 	"github.com/postern-id/postern/mockwebhook"
 )
@@ -92,6 +94,35 @@ func TestAnUpgradeHoldsBackAnAddressThatWasNeverProved(t *testing.T) {
 		assert.Subset(t, s.Claims(s.NewWebClient().SignIn(zofia).ID), probe.Object{"email": "zofia@example.com", "email_verified": true})
 		s.SignedIn(zofia).Open("/account").Is(200, "boss@example.com</strong> is not confirmed")
 		s.Send("GET", "/identities?id=long", s.Admin()).Is(200, "long@example.com")
+	})
+}
+
+func TestAnUpgradeTurnsMethodsIntoProofs(t *testing.T) {
+	dbtest.Each(t, func(t *testing.T, engine db.Engine) {
+		const at, inTheFuture = 1_700_000_000_000_000, "4000000000000000"
+		password := session.Proof{Kind: "password", Method: "pwd", At: at}
+		for methods, wanted := range map[string]session.Proofs{
+			"pwd":      {password},
+			"pwd\notp": {password, {Kind: "totp", Method: "otp", At: at}},
+			"fed":      {{Kind: "provider", Method: "fed", At: at}},
+		} {
+			source := restore(t, engine, filepath.Join("testdata", "schema-0007", storedFile[engine]))
+			earlier, err := sql.Open(string(engine), source.URL+source.Path)
+			require.NoError(t, err)
+			_, err = earlier.ExecContext(t.Context(), fmt.Sprintf(`
+				UPDATE sessions SET methods = '%s', authenticated_at = %d, expires_at = %s;
+				INSERT INTO logins (challenge_hash, browser_hash, address, purpose, details, session_key, methods, authenticated_at, expires_at)
+				SELECT cookie_hash, cookie_hash, '', 'session', '{}', key, methods, authenticated_at, expires_at FROM sessions`,
+				methods, at, inTheFuture))
+			require.NoError(t, errors.Join(err, earlier.Close()))
+
+			upgraded := servertest.OpenInstallation(t, servertest.InstallationOn(t, source)).DB
+			for _, rows := range []string{"sessions", "logins WHERE session_key IS NULL"} {
+				var proofs db.JSON[session.Proofs]
+				require.NoError(t, upgraded.Get(t.Context(), &proofs, `SELECT proofs FROM `+rows+` LIMIT 1`))
+				assert.Equal(t, wanted, proofs.V, rows)
+			}
+		}
 	})
 }
 

@@ -65,7 +65,7 @@ func (p *Pages) Mount(mux *http.ServeMux) {
 		"GET /recover/done":  p.Notice("Your password is set", "You have been signed out everywhere.", signIn),
 		"GET /delete":        p.showCodeForm(deletePage),
 		"POST /delete":       p.submitDeletionCode,
-		"GET /delete/done":   p.Notice("Your account is deleted", "You can close this page."),
+		"GET /delete/done":   p.Notice("Your account is deleted", "You can close this page.", signIn),
 
 		// Password managers look here (W3C, A Well-Known URL for Changing Passwords).
 		"GET /.well-known/change-password": p.leadTo("/account?open=password"),

@@ -107,7 +107,7 @@ func (s *Service) spend(ctx context.Context, label vault.Label, secret string) (
 		DELETE FROM upstream_attempts WHERE secret_hash = $1 AND expires_at > $2 RETURNING sealed`,
 		s.Vault.Hash(label, secret), s.Now())
 	return a, fault.IfMissing(err, fault.Invalid,
-		"This sign-in is unknown, used or expired. Go back to the application and sign in again.")
+		"This sign-in is unknown, used or expired.")
 }
 
 // spendOwn is spend for the browser that began the attempt. It keeps anyone from
