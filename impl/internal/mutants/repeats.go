@@ -51,6 +51,18 @@ func repeatMutants() []Mutant {
 			Test: "TestAnOldPageStillMakesItsDemands",
 		},
 		{
+			Name: "an old page holds a provider to max_age",
+			Old:  " || demand.MaxAge != nil}",
+			New:  "}",
+			Test: "TestAnOldPageStillHoldsAProviderToItsDemands",
+		},
+		{
+			Name: "a logout that Hydra has not heard of is not done",
+			Old:  `p.mayBeHydras(challenge) && page.Restart(r) == ""`,
+			New:  "false",
+			Test: "TestALogoutThatHydraNoLongerKnowsIsNotReportedAsDone",
+		},
+		{
 			Name: "a logout goes to no unregistered address",
 			Old:  "request.RedirectURI != \"\" && !slices.Contains(c.PostLogoutURLs()",
 			New:  "false && !slices.Contains(c.PostLogoutURLs()",

@@ -3,6 +3,18 @@ package main
 func signInMutants() []Mutant {
 	return []Mutant{
 		{
+			Name: "a network gets only its share of unfinished sign-ins",
+			Old:  "case inNetwork >= networkShare:",
+			New:  "case false:",
+			Test: "TestAFloodOfStartsStopsNobodyElse/sqlite",
+		},
+		{
+			Name: "and so does its block",
+			Old:  "case inBlock >= blockShare:",
+			New:  "case false:",
+			Test: "TestOnePartyWithManyNetworksIsStoppedByItsBlock",
+		},
+		{
 			Name: "a sign-in holds its identities in one order",
 			Old:  "err := s.Sessions.HoldForOpen(ctx, tx, a.Identity.Key); err != nil",
 			New:  "err := error(nil); err != nil",

@@ -23,7 +23,7 @@ func (s *Service) pass(ctx context.Context, login Login, a Attempt) (Outcome, er
 	if err == nil && changed == 0 {
 		err = ErrUnknown()
 	}
-	next := weburl.WithQuery(s.Base.URL(FinishPath), "login_verifier", verifier)
+	next := login.Details.V.Restart.AddTo(weburl.WithQuery(s.Base.URL(FinishPath), "login_verifier", verifier))
 	return Outcome{Identity: a.Identity, Next: next, verifier: verifier}, err
 }
 

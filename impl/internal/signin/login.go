@@ -122,6 +122,9 @@ func (s *Service) Begin(ctx context.Context, purpose Purpose, details Details, f
 		own := weburl.WithQuery(LoginPath, "login_challenge", login.Challenge)
 		details.Restart = restart.Point{Address: own, Fresh: true}.Seal(s.Vault)
 	}
+	if purpose == ForOAuth && s.LoginURL != LoginPath { // A team's own page may link to Postern's recovery.
+		details.Restart.Keep(ctx)
+	}
 	details.Marks = account.MarksOf(ctx)
 	login.Details.V = details
 	return login, s.DB.InsertGrouped(ctx,
@@ -133,7 +136,7 @@ func (s *Service) Begin(ctx context.Context, purpose Purpose, details Details, f
 
 // RestartAt returns the ticket for a sign-in that an address begins with a demand.
 func (s *Service) RestartAt(address string, demand Demand) restart.Ticket {
-	return restart.Point{Address: address, Fresh: !demand.takesSessions()}.Seal(s.Vault)
+	return restart.Point{Address: address, Fresh: !demand.takesSessions() || demand.MaxAge != nil}.Seal(s.Vault)
 }
 
 // PageOf returns the address of a login's first step.

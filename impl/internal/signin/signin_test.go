@@ -189,7 +189,7 @@ func TestAFloodOfStartsStopsNobodyElse(t *testing.T) {
 			})
 		}
 		flooding.Wait()
-		assert.NotEmpty(t, start("2001:db8:0:3::ffff").Is(429, "limit of 100 ", "Try again</a>").Header.Get("Retry-After"))
+		assert.NotEmpty(t, start("2001:db8:0:3::ffff").Is(429, "limit of 10 ", "Try again</a>").Header.Get("Retry-After"))
 		assert.Equal(t, 1000, s.Count("logins"))
 
 		start("2001:db8:0:10::1").Is(302)

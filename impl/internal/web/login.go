@@ -130,13 +130,14 @@ func (p *Pages) ownDetails(r *http.Request) (signin.Details, error) {
 	if point, restarts := p.RestartPoint(r); restarts && referrer == "" {
 		return signin.Details{ReturnTo: p.Base.URL(point.Address), Restart: page.Restart(r)}, nil
 	}
-	if referrer = cmp.Or(referrer, p.Returns.Remembered(r.Context())); referrer == "" {
-		return signin.Details{Restart: p.Logins.RestartAt("/account", signin.Demand{})}, nil
+	referrer = cmp.Or(referrer, p.Returns.Remembered(r.Context()))
+	toAccount := p.Logins.RestartAt("/account", signin.Demand{})
+	if referrer == "" {
+		return signin.Details{Restart: toAccount}, nil
 	}
-	return signin.Details{
-		ReturnTo: p.Base.OnOrigin(referrer),
-		Restart:  p.Logins.RestartAt(weburl.WithQuery(signin.LoginPath, "referrer", referrer), signin.Demand{}),
-	}, p.Returns.Check("referrer", referrer)
+	toReferrer := p.Logins.RestartAt(weburl.WithQuery(signin.LoginPath, "referrer", referrer), signin.Demand{})
+	details := signin.Details{ReturnTo: p.Base.OnOrigin(referrer), Restart: cmp.Or(toReferrer, toAccount)}
+	return details, p.Returns.Check("referrer", referrer)
 }
 
 // loginOf returns the login that a form belongs to. If it has none, or none any more, one
@@ -147,6 +148,10 @@ func (p *Pages) loginOf(r *http.Request) (signin.Login, error) {
 		pending, err := p.findLogin(r, challenge)
 		if lost := fault.IsExpired(err) || fault.Is(err, fault.Forbidden); !lost || !restarts {
 			return pending, err
+		}
+		// Someone who is signed in and chooses a provider for a new login would be asked to switch accounts there.
+		if current, err := p.Sessions.Current(r.Context()); err != nil || current != nil && r.PostForm.Has("provider") {
+			return signin.Login{}, cmp.Or(err, signin.ErrUnknown())
 		}
 	}
 	if point.Fresh && r.Form.Get("referrer") == "" {

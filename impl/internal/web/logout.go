@@ -6,6 +6,7 @@ import (
 
 	"github.com/postern-id/postern/impl/internal/apps/issuer"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
+	"github.com/postern-id/postern/impl/internal/web/page"
 )
 
 var logoutPage = load("logout")
@@ -53,7 +54,8 @@ func (p *Pages) submitLogout(w http.ResponseWriter, r *http.Request) error {
 		if err == nil {
 			return p.Redirect(w, location)
 		}
-		if !fault.Is(err, fault.Invalid) { // If only the question is over, the answer still counts.
+		// If only the question is over, the answer still counts. But Hydra's session can end in no other way.
+		if !fault.Is(err, fault.Invalid) || p.mayBeHydras(challenge) && page.Restart(r) == "" {
 			return err
 		}
 	}

@@ -13,6 +13,7 @@ import (
 
 	"github.com/postern-id/postern/conformance/probe"
 	"github.com/postern-id/postern/gen/configuration"
+	"github.com/postern-id/postern/gen/identity"
 	"github.com/postern-id/postern/impl/internal/servertest"
 )
 
@@ -117,6 +118,36 @@ func TestAProvidersUsedAnswerLeadsBackToTheApplication(t *testing.T) {
 	browser = provider.Browser(s)
 	browser.Open("/authn/preauth?referrer=/account").Is(200, "Signed in as")
 	browser.Open("/authn/session?state=used&code=used").Click("Start again").Is(200, "Signed in as")
+}
+
+func TestAnOldPageStillHoldsAProviderToItsDemands(t *testing.T) {
+	provider := servertest.StartOIDCProvider(t) // It never says when it checked credentials.
+	s := servertest.One(t, provider.Settings(), servertest.Settings{"POSTERN_UPSTREAM_ALLOW": "example.com"})
+	bookmark := s.NewBrowser().Open(s.NewWebClient().NewFlow("max_age", "60").URL).Request.URL.String()
+	provider.Browser(s).Open(bookmark).Submit("provider", "oidc").Submit("provider", "oidc").Is(403, "recent sign-in")
+}
+
+func TestASecondClickOnAProviderThatHasAnsweredGoesOn(t *testing.T) {
+	provider := servertest.StartOIDCProvider(t)
+	s := servertest.One(t, provider.Settings(), servertest.Settings{"POSTERN_UPSTREAM_ALLOW": "example.com"})
+	flow := s.NewWebClient().NewFlow()
+	form := provider.Browser(s).Open(flow.URL)
+	flow.Finish(form.Submit("provider", "oidc"))
+	provider.SetDown(true)
+	flow.Finish(form.Submit("provider", "oidc"))
+}
+
+func TestPosternsPagesLeadBackToATeamsOwn(t *testing.T) {
+	s := servertest.One(t, servertest.Settings{"POSTERN_LOGIN_URL": "https://www.example/sign-in"})
+	person, browser, flow := s.NewPerson(), s.NewBrowser(), s.NewWebClient().NewFlow()
+	browser.Open(flow.URL)
+	page := browser.Open("/recover").Submit("username", person.ID)
+	page = page.Submit("code", s.TakeMail(person.Email).Code, "password", goodPassword).Click("Sign in")
+
+	request := identity.AuthenticateRequest{Challenge: page.Param("login_challenge"), ID: &person.ID, Password: new(goodPassword)}
+	finish := probe.Decode[identity.AuthenticateReply](s.Got(s.Identity.Authenticate(s.Ctx, request)).Is(200)).RedirectTo
+	flow.Finish(browser.Open(finish))
+	assert.Equal(t, "www.example", browser.Open(finish).Click("Start again").Left.Host)
 }
 
 func TestALogoutThatCannotReturnStillSignsOut(t *testing.T) {

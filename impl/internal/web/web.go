@@ -47,7 +47,7 @@ func (p *Pages) Mount(mux *http.ServeMux) {
 		"GET /{$}":                  p.leadTo("/account"),
 		"GET " + signin.LoginPath:   p.ShowLogin,
 		"POST " + signin.LoginPath:  p.submitLogin,
-		"POST /login/upstream":      p.submitLogin,
+		"POST /login/upstream":      p.submitLogin, // Pages of earlier releases post here.
 		"GET " + signin.VerifyPath:  p.showSecondStep,
 		"POST " + signin.VerifyPath: p.submitSecondStep,
 		"GET " + signin.FinishPath:  p.finishLogin,

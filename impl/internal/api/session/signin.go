@@ -43,7 +43,7 @@ func (s *Server) Preauth(ctx context.Context, request gen.PreauthRequestObject) 
 			return nil, err
 		}
 		reply.RedirectURL, reply.Cookie = &address, new(visitor.NonceCookie)
-	case wantsPage(r) && (s.SessionLoginForm == "" || s.SessionLoginForm == "/login"):
+	case wantsPage(r) && s.usesOwnForm():
 		return pageResponse{s.Pages.Handle(s.SignInPage), r.WithContext(ctx)}, nil
 	case s.SessionLoginForm != "":
 		reply.RedirectURL = new(s.absolute(s.SessionLoginForm))
@@ -59,6 +59,10 @@ func (s *Server) Preauth(ctx context.Context, request gen.PreauthRequestObject) 
 		return seeOther(*reply.RedirectURL), nil
 	}
 	return reply, nil
+}
+
+func (s *Server) usesOwnForm() bool {
+	return s.SessionLoginForm == "" || s.SessionLoginForm == signin.LoginPath
 }
 
 // welcomeBack is for someone whom an application has sent to sign in although they are. Their cookie is set

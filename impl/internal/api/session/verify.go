@@ -72,7 +72,7 @@ func (s *Server) wanted(ctx context.Context) string {
 // signInFor returns the sign-in page that leads back to an address, or else to a page that says why it cannot.
 func (s *Server) signInFor(ctx context.Context, wanted string) string {
 	signIn := s.Base.URL(preauthPath)
-	if s.SessionProvider == "database" && s.SessionLoginForm == "" {
+	if s.SessionProvider == "database" && s.usesOwnForm() {
 		signIn = s.Base.URL(signin.LoginPath)
 	}
 	if origin, unlisted := s.Returns.Unlisted(wanted); unlisted {

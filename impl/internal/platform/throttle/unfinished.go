@@ -48,11 +48,13 @@ func shares(room, total int) (network, block int) {
 	case 0:
 		return room / 10, room
 	case 1:
-		return 100, 2 * room
+		return max(room/100, 1), room + room/2
 	case 2:
-		return 10, 1000
+		return max(room/1000, 1), max(room/100, 1)
 	case 3:
-		return 1, 10
+		return max(room/10_000, 1), max(room/1000, 1)
+	case 4:
+		return 1, max(room/10_000, 1)
 	}
 	return 0, 0
 }

@@ -43,8 +43,8 @@ func TestAFloodStopsOnlyTheNetworksThatMadeIt(t *testing.T) {
 	assert.Equal(t, 9940, c.fill(at(0, 9), 20_000))
 
 	assert.ErrorContains(t, c.admit("logins", lifetime, at(0, 3)), "Your address")
-	assert.Equal(t, 40, c.fill(office, 1000), "a neighbour in the same block")
-	assert.Equal(t, 100, c.fill(at(1, 0), 1000))
+	assert.Equal(t, 940, c.fill(office, 2000), "a neighbour in the same block")
+	assert.Equal(t, 1000, c.fill(at(1, 0), 2000))
 	assert.NoError(t, c.admit("requests", lifetime, at(0, 3)), "another kind")
 }
 
@@ -53,8 +53,8 @@ func TestOnePartyWithManyNetworksIsStoppedByItsBlock(t *testing.T) {
 	for network := range 65_536 {
 		total += c.fill(at(0, network), 5)
 	}
-	assert.Equal(t, 200_000, total)
-	assert.Equal(t, 10, c.fill(at(1, 0), 1000))
+	assert.Equal(t, 150_000, total)
+	assert.Equal(t, 1000, c.fill(at(1, 0), 2000))
 }
 
 func TestThereIsAnEndHoweverManyTakePart(t *testing.T) {
@@ -63,7 +63,7 @@ func TestThereIsAnEndHoweverManyTakePart(t *testing.T) {
 	for block := range 10_000 {
 		total += c.fill(at(block, 0), 1000)
 	}
-	assert.Equal(t, 4000, total)
+	assert.Equal(t, 5000, total)
 	assert.ErrorContains(t, c.admit("logins", lifetime, at(10_000, 0)), "Too many")
 	c.now = c.now.Add(lifetime)
 	assert.Equal(t, 100, c.fill(at(0, 0), 1000))

@@ -202,3 +202,8 @@ func TestADemandInHydrasRequestIsPassedToAProvider(t *testing.T) {
 		assert.Equal(t, maxAge, s.NewBrowser().Open("/login?login_challenge="+challenge).Submit("provider", "oidc").Param("max_age"))
 	}
 }
+
+func TestALogoutThatHydraNoLongerKnowsIsNotReportedAsDone(t *testing.T) {
+	s, _, _ := start(t, map[string]string{"old": `401 {}`})
+	s.NewBrowser().Open("/logout?logout_challenge=old").Submit().Is(400).Lacks("You are signed out")
+}

@@ -35,7 +35,7 @@ const (
 type Point struct {
 	// Address is trusted. A path is one of Postern's.
 	Address string
-	// Fresh says that it asks for credentials whoever is signed in, so giving them beforehand is no use.
+	// Fresh says that it makes demands of the sign-in, which one made beforehand would not be held to.
 	Fresh bool
 }
 
