@@ -50,7 +50,7 @@ mutants: ## Remove one guard at a time, and fail if its test still passes; needs
 	@go run ./impl/internal/mutants "$$ONLY"
 
 soak: ## Run the long forms of the crash, outage and generated-input tests, then each fuzz target
-	POSTERN_SOAK=1 POSTERN_TEST_ALL=1 go test -count=1 -timeout 1h -v ./impl/internal/resilience
+	POSTERN_SOAK=1 POSTERN_TEST_ALL=1 go test -count=1 -timeout 1h -v ./impl/internal/resilience ./impl/internal/web
 	@for file in $$(find impl -name fuzz_test.go); do for target in $$(grep -o '^func Fuzz[A-Za-z]*' $$file | cut -c6-); do \
 		go test -run '^$$' -fuzz "^$$target$$" -fuzztime 30s ./$$(dirname $$file) || exit; done; done
 

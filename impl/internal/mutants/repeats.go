@@ -58,8 +58,8 @@ func repeatMutants() []Mutant {
 		},
 		{
 			Name: "a logout that Hydra has not heard of is not done",
-			Old:  `p.mayBeHydras(challenge) && page.Restart(r) == ""`,
-			New:  "false",
+			Old:  "p.mayBeHydras(challenge) && page",
+			New:  "false && page",
 			Test: "TestALogoutThatHydraNoLongerKnowsIsNotReportedAsDone",
 		},
 		{

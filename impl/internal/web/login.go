@@ -19,6 +19,9 @@ const NoReturnPath = "/login/no-return"
 const noReturn = "Postern cannot take you back to the application. Tell your administrator: " +
 	"its address is not in POSTERN_REDIRECT_ALLOW."
 
+// accountPath is where a sign-in ends that is for nothing else.
+const accountPath = "/account"
+
 var loginPage = load("login")
 
 type loginView struct {
@@ -127,11 +130,11 @@ func (p *Pages) showOwnLogin(w http.ResponseWriter, r *http.Request) (err error)
 // or else where its ticket leads, or else at the referrer that /preauth was given.
 func (p *Pages) ownDetails(r *http.Request) (signin.Details, error) {
 	referrer := r.Form.Get("referrer")
-	if point, restarts := p.RestartPoint(r); restarts && referrer == "" {
+	if point, restarts := p.RestartPoint(r); restarts && referrer == "" && point.Address != accountPath {
 		return signin.Details{ReturnTo: p.Base.URL(point.Address), Restart: page.Restart(r)}, nil
 	}
 	referrer = cmp.Or(referrer, p.Returns.Remembered(r.Context()))
-	toAccount := p.Logins.RestartAt("/account", signin.Demand{})
+	toAccount := p.Logins.RestartAt(accountPath, signin.Demand{})
 	if referrer == "" {
 		return signin.Details{Restart: toAccount}, nil
 	}

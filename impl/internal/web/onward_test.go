@@ -88,6 +88,13 @@ func TestASignInTooLongForATicketStillWorksAndSurvivesARecovery(t *testing.T) {
 	form.Reopen().Click("Go to your account").Is(200, "Signed in as")
 }
 
+func TestALongReferrerFromPreauthIsNotLost(t *testing.T) {
+	s := servertest.One(t)
+	browser, long := s.NewBrowser(), strings.Repeat("x", 2000)
+	browser.Send("GET", "/authn/preauth?referrer="+url.QueryEscape("/account?a="+long)).Is(200)
+	assert.Equal(t, long, browser.Open("/login").SignIn(s.NewPerson()).Param("a"))
+}
+
 func TestRecoveryAndRegistrationEndInTheApplication(t *testing.T) {
 	s := servertest.One(t, servertest.Settings{"POSTERN_REGISTRATION": "true", "POSTERN_REDIRECT_ALLOW": "https://app.example"})
 	client := s.NewWebClient()

@@ -211,7 +211,7 @@ func (w *wanderer) nextStep() *request {
 	case page.Form("login_challenge", "") != nil:
 		return w.fill(credentials(w.person)...)
 	case page.Form("otp_challenge", "") != nil:
-		if strings.Contains(page.Body, "is wrong") && w.Count("challenges WHERE attempts >= 5") > 0 {
+		if w.Count("challenges WHERE attempts >= 5 AND id = $1", page.Param("otp_challenge")) > 0 { // The page has said so.
 			return w.link("Start again")
 		}
 		w.Clock.Advance(30 * time.Second) // For a code that has not been used.
