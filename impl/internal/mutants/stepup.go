@@ -16,8 +16,8 @@ func stepUpMutants() []Mutant {
 		},
 		{
 			Name: "nor a profile",
-			Old:  "case attempt.Needs() != signin.Nothing:",
-			New:  "case attempt.Session == nil:",
+			Old:  "if attempt.Needs() != signin.Nothing {",
+			New:  "if false {",
 			Test: "TestAProgramGetsNoProfileFromASessionThatLacksAFactor",
 		},
 		{

@@ -43,9 +43,9 @@ func (p *Pages) accountView(r *http.Request, person account.Identity) (view acco
 	view = accountView{
 		Identity: person,
 		Current:  access.From(r.Context()).SessionKey,
+		Open:     r.Form.Get("open"),
 		Notice:   notices[r.Form.Get("done")],
 	}
-	view.Open = r.Form.Get("open")
 	if view.Sessions, err = p.Sessions.Of(r.Context(), person.Key); err != nil {
 		return view, err
 	}

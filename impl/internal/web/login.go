@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"net/http"
 
-	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/platform/weburl"
 	"github.com/postern-id/postern/impl/internal/providers/upstream"
@@ -118,12 +117,7 @@ func (p *Pages) showOwnLogin(w http.ResponseWriter, r *http.Request) (err error)
 		page.SetRestart(r, future.Details.V.Restart)
 		return p.Show(w, r, http.StatusOK, loginPage, p.loginView(r, future, ""))
 	}
-	if r.Form.Has(session.Unreached) {
-		if err := p.Sessions.CheckReach(p.Base, returnTo); err != nil {
-			return err
-		}
-	}
-	return p.arrive(w, r, returnTo, p.Sessions.Reissue(r.Context()))
+	return p.arrive(w, r, returnTo, p.Sessions.SendBack(r.Context(), p.Base, returnTo, r.Form))
 }
 
 // ownDetails are those of a login that only opens a session. It ends at the request's referrer,

@@ -10,7 +10,6 @@ import (
 	"github.com/postern-id/postern/impl/internal/people/challenge"
 	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/access"
-	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/platform/returnto"
 	"github.com/postern-id/postern/impl/internal/platform/weburl"
 	"github.com/postern-id/postern/impl/internal/signin"
@@ -101,15 +100,8 @@ func (p *Pages) leadTo(path string) page.Handler {
 
 // signedIn returns the visitor's session and identity. The session is nil if there is none.
 func (p *Pages) signedIn(ctx context.Context) (*session.Session, account.Identity, error) {
-	current, err := p.Sessions.Use(ctx)
-	if current == nil || err != nil {
-		return nil, account.Identity{}, err
-	}
-	identity, err := p.Accounts.ByKey(ctx, current.IdentityKey)
-	if fault.Is(err, fault.NotFound) { // It has just been deleted.
-		return nil, account.Identity{}, nil
-	}
-	return current, identity, err
+	attempt, err := p.Logins.Assess(ctx, signin.Demand{})
+	return attempt.Session, attempt.Identity, err
 }
 
 // ownHandler is a page about the signed-in person.

@@ -9,7 +9,6 @@ import (
 
 	gen "github.com/postern-id/postern/gen/session"
 	"github.com/postern-id/postern/impl/internal/api/contract"
-	"github.com/postern-id/postern/impl/internal/people/session"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/platform/visitor"
@@ -24,7 +23,10 @@ func (s *Server) Preauth(ctx context.Context, request gen.PreauthRequestObject) 
 		}
 	}
 	s.Returns.Remember(ctx, referrer)
-	signedIn, err := s.welcomeBack(ctx, referrer)
+	current, err := s.Sessions.Current(ctx)
+	if current != nil {
+		err = s.Sessions.SendBack(ctx, s.Base, referrer, r.URL.Query())
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -34,7 +36,7 @@ func (s *Server) Preauth(ctx context.Context, request gen.PreauthRequestObject) 
 		AuthenticationTypeHyphenated: s.SessionProvider,
 	}
 	switch {
-	case s.UsesProvider() && wantsPage(r) && signedIn: // The provider's answer would be a conflict.
+	case s.UsesProvider() && wantsPage(r) && current != nil: // The provider's answer would be a conflict.
 		s.Returns.Remember(ctx, "")
 		return seeOther(cmp.Or(s.Base.OnOrigin(referrer), s.Base.URL("/account"))), nil
 	case s.UsesProvider():
@@ -63,20 +65,6 @@ func (s *Server) Preauth(ctx context.Context, request gen.PreauthRequestObject) 
 
 func (s *Server) usesOwnForm() bool {
 	return s.SessionLoginForm == "" || s.SessionLoginForm == signin.LoginPath
-}
-
-// welcomeBack is for someone whom an application has sent to sign in although they are. Their cookie is set
-// again. It is Invalid if that still cannot reach the proxy which sent them.
-func (s *Server) welcomeBack(ctx context.Context, referrer string) (signedIn bool, err error) {
-	if current, err := s.Sessions.Current(ctx); current == nil {
-		return false, err
-	}
-	if requestOf(ctx).URL.Query().Has(session.Unreached) {
-		if err := s.Sessions.CheckReach(s.Base, referrer); err != nil {
-			return true, err
-		}
-	}
-	return true, s.Sessions.Reissue(ctx)
 }
 
 // pageResponse lets one of Postern's pages be the reply.

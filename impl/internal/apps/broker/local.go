@@ -26,11 +26,6 @@ type localProfile struct {
 	Email string `json:"email,omitempty"`
 }
 
-// Assess returns how far the visitor's session takes them towards answering a request.
-func (s *Service) Assess(ctx context.Context, request Request) (signin.Attempt, error) {
-	return s.Logins.Assess(ctx, signin.Demand{Again: request.Force})
-}
-
 // BeginLogin starts Postern's own sign-in for a request, and returns its page. Finishing it answers the request
 // with no question, so start from a session only if its person has confirmed. It can fail with Throttled.
 func (s *Service) BeginLogin(ctx context.Context, request Request, from signin.Attempt) (location string, err error) {
@@ -65,15 +60,11 @@ func (s *Service) AfterLogin(
 
 // Approve is for someone who has confirmed a request. It answers that if their session will do,
 // and returns where they go. It can fail with Forbidden, NotFound or Throttled.
-func (s *Service) Approve(ctx context.Context, request Request) (location string, err error) {
+func (s *Service) Approve(ctx context.Context, request Request, attempt signin.Attempt) (location string, err error) {
 	if request.Force {
 		return "", fault.New(fault.Forbidden, "This request needs a new sign-in. Open its address again.")
 	}
-	attempt, err := s.Assess(ctx, request)
-	switch {
-	case err != nil:
-		return "", err
-	case attempt.Needs() != signin.Nothing:
+	if attempt.Needs() != signin.Nothing {
 		return s.BeginLogin(ctx, request, attempt)
 	}
 	return DonePath, s.answerLocally(ctx, request.Key, attempt.Session)

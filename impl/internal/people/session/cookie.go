@@ -101,16 +101,6 @@ func (s *Store) CookieHash(ctx context.Context) ([]byte, error) {
 	return s.Vault.Hash(cookieLabel, cookie), nil
 }
 
-// Reissue sets a signed-in visitor's cookie again. It is for someone whom an
-// application has sent to sign in: their cookie may date from a narrower domain or path.
-func (s *Store) Reissue(ctx context.Context) error {
-	cookie, err := s.cookie(ctx)
-	if cookie != "" {
-		s.setCookie(ctx, cookie)
-	}
-	return err
-}
-
 func (s *Store) scoped(value string) http.Cookie {
 	return http.Cookie{Name: visitor.SessionCookie, Value: value, Domain: s.CookieDomain, Path: s.CookiePath}
 }

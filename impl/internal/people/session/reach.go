@@ -2,6 +2,7 @@ package session
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"net/url"
 	"strings"
@@ -13,6 +14,21 @@ import (
 // Unreached marks a sign-in that forward authentication asks for at an address which CheckReach refuses.
 // If its visitor is signed in already, sending them back would only bring them here again.
 const Unreached = "unreached"
+
+// SendBack readies a signed-in visitor to return to an application that has sent them to sign in. Their cookie
+// is set again, since it may date from a narrower domain or path. After Unreached, it is CheckReach first.
+func (s *Store) SendBack(ctx context.Context, base weburl.Base, address string, params url.Values) error {
+	if params.Has(Unreached) {
+		if err := s.CheckReach(base, address); err != nil {
+			return err
+		}
+	}
+	cookie, err := s.cookie(ctx)
+	if cookie != "" {
+		s.setCookie(ctx, cookie)
+	}
+	return err
+}
 
 // CheckReach is Invalid, naming the setting, if browsers do not send the session cookie to an address.
 func (s *Store) CheckReach(base weburl.Base, address string) error {

@@ -33,7 +33,7 @@ func (p protocolPages) showRequest(w http.ResponseWriter, r *http.Request) error
 		return p.signIn(w, r, request)
 	}
 
-	attempt, err := p.Broker.Assess(r.Context(), request)
+	attempt, err := p.Logins.Assess(r.Context(), signin.Demand{Again: request.Force})
 	switch {
 	case err != nil:
 		return err
@@ -50,7 +50,7 @@ func (p protocolPages) decideRequest(w http.ResponseWriter, r *http.Request) err
 		return err
 	}
 	page.SetRestart(r, p.Broker.Restart(request))
-	current, err := p.Sessions.Use(r.Context())
+	attempt, err := p.Logins.Assess(r.Context(), signin.Demand{})
 	switch decision := r.PostForm.Get("decision"); {
 	case err != nil:
 		return err
@@ -59,8 +59,8 @@ func (p protocolPages) decideRequest(w http.ResponseWriter, r *http.Request) err
 			return err
 		}
 		return p.Redirect(w, refusedPath)
-	case decision == "allow" && current != nil:
-		location, err := p.Broker.Approve(r.Context(), request)
+	case decision == "allow" && attempt.Session != nil:
+		location, err := p.Broker.Approve(r.Context(), request, attempt)
 		return p.follow(w, location, err)
 	}
 	return p.signIn(w, r, request)
