@@ -111,6 +111,18 @@ func (c *Chromium) Follow(action chromedp.Action[chromedp.Void]) {
 	require.NoError(c.t, err)
 }
 
+// Mark notes the page, for HasLeft.
+func (c *Chromium) Mark() {
+	c.t.Helper()
+	Get(c, chromedp.Evaluate[bool](`window.marked = true`))
+}
+
+// HasLeft reports whether another page has loaded since Mark. Between two pages there is nothing to ask.
+func (c *Chromium) HasLeft() bool {
+	left, err := chromedp.Run(c.ctx, chromedp.Evaluate[bool](`!window.marked && document.readyState === 'complete'`))
+	return err == nil && left
+}
+
 // Text is what the page says.
 func (c *Chromium) Text() string {
 	c.t.Helper()

@@ -64,10 +64,13 @@ func (l *slowLink) doubleClick(browser *servertest.Chromium, text, request, foll
 		const box = [...document.querySelectorAll('button')].find(b => b.innerText === '`+text+`').getBoundingClientRect()
 		return [box.x + box.width / 2, box.y + box.height / 2]
 	})()`))
+	browser.Mark()
 	l.hold.Store(&request)
 	browser.Do(chromedp.MouseClickXY(at[0], at[1]))
 	<-l.held
-	browser.Follow(chromedp.MouseClickXY(at[0], at[1], chromedp.ClickCount(2)))
+	// Follow could take the first click's navigation, which this one aborts, for its own.
+	browser.Do(chromedp.MouseClickXY(at[0], at[1], chromedp.ClickCount(2)))
+	l.Eventually("the page after "+text, browser.HasLeft)
 	require.Contains(l, browser.Text(), follows, "after %s twice", text)
 }
 
