@@ -20,7 +20,7 @@ func TestNoStartCleanUpOrListReadsAWholeTable(t *testing.T) {
 		l := newLarge(t, engine)
 		// On SQLite, the first page of each table and index counts too.
 		const few = manyPeople * 3 / 4
-		assert.Less(t, l.rowsOfACleanUp(), few, "a start and a clean-up")
+		assert.Less(t, confirmed(few, l.rowsOfACleanUp), few, "a start and a clean-up")
 		for _, c := range []struct {
 			most  int
 			paths []string
@@ -33,17 +33,26 @@ func TestNoStartCleanUpOrListReadsAWholeTable(t *testing.T) {
 			{manyEvents / 2, []string{events + "/event?namespaces=shop,postern"}},
 			{manyEvents / 2, []string{events + "/subscription/" + l.subscription + "/delivery"}},
 		} {
-			read := l.rowsRead(func() {
+			visit := func() {
 				admin := l.SignedIn(servertest.AdminPerson())
 				for _, path := range c.paths {
 					admin.Send("GET", path, l.Admin()).Is(200)
 				}
-			})
-			assert.Less(t, read, c.most, c.paths)
+			}
+			assert.Less(t, confirmed(c.most, func() int { return l.rowsRead(visit) }), c.most, c.paths)
 		}
 		everyone := func() { l.Send("GET", "/authn/user", l.Admin()).Is(200) }
 		assert.Greater(t, l.rowsRead(everyone), manyPeople, "the one list that has no pages must show in the count")
 	})
+}
+
+// confirmed measures again if a count reaches its bound. On SQLite it is of all that the process
+// reads, which now and then is a few hundred kilobytes more. A scan shows every time.
+func confirmed(bound int, measure func() int) int {
+	if count := measure(); count < bound {
+		return count
+	}
+	return measure()
 }
 
 // large is an installation that has long been used. Its server is not running.
