@@ -32,5 +32,11 @@ func brokerMutants() []Mutant {
 			New:  "set.Username+token",
 			Test: "TestTokensAreThrottledExpireAndEndWithTheirPassword",
 		},
+		{
+			Name: "the settings that are shown are the saved ones",
+			Old:  "if s.changed != nil {",
+			New:  "if false {",
+			Test: "TestAReplicaShowsAnUpdateBeforeItHearsOfIt",
+		},
 	}
 }

@@ -54,13 +54,17 @@ func (s *Server) DeleteToken(
 }
 
 func (s *Server) FetchSettings(
-	context.Context, gen.FetchSettingsRequestObject,
+	ctx context.Context, _ gen.FetchSettingsRequestObject,
 ) (gen.FetchSettingsResponseObject, error) {
-	return gen.FetchSettings200JSONResponse{SettingsJSONResponse: gen.SettingsJSONResponse(s.Shown())}, nil
+	shown, err := s.Shown(ctx)
+	return gen.FetchSettings200JSONResponse{SettingsJSONResponse: gen.SettingsJSONResponse(shown)}, err
 }
 
-func (s *Server) GetSettings(context.Context, gen.GetSettingsRequestObject) (gen.GetSettingsResponseObject, error) {
-	return gen.GetSettings200JSONResponse{SettingsJSONResponse: gen.SettingsJSONResponse(s.Shown())}, nil
+func (s *Server) GetSettings(
+	ctx context.Context, _ gen.GetSettingsRequestObject,
+) (gen.GetSettingsResponseObject, error) {
+	shown, err := s.Shown(ctx)
+	return gen.GetSettings200JSONResponse{SettingsJSONResponse: gen.SettingsJSONResponse(shown)}, err
 }
 
 func (s *Server) UpdateSettings(

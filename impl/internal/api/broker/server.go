@@ -33,7 +33,7 @@ type Server struct {
 	// TLS is the listener's, or nil if it speaks plain HTTP.
 	TLS *tls.Config
 	// Shown and Update are an administrator's way to the settings. Update names those that wait for a restart.
-	Shown  func() settings.Values
+	Shown  func(context.Context) (settings.Values, error)
 	Update func(context.Context, settings.Values) (afterRestart []string, err error)
 
 	started time.Time

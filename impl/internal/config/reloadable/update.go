@@ -29,7 +29,18 @@ var (
 
 // Shown returns the settings that have a value and that an administrator may
 // see. Of the environment that is only what Postern reads.
-func (s *Settings) Shown() settings.Values {
+//
+// It does not wait to hear of another replica's update: whoever sent back what they were shown would undo that.
+func (s *Settings) Shown(ctx context.Context) (settings.Values, error) {
+	if s.changed != nil {
+		if err := s.refresh(ctx); err != nil && isOutage(ctx, err) {
+			return nil, err
+		}
+	}
+	return s.shown(), nil
+}
+
+func (s *Settings) shown() settings.Values {
 	source, known := s.Current().Source, config.Table().Names()
 	shown := maps.Clone(source.Values)
 	maps.DeleteFunc(shown, func(name, value string) bool {
@@ -49,7 +60,7 @@ func (s *Settings) Update(ctx context.Context, sent settings.Values) (afterResta
 	if err := s.reload(ctx); err != nil && isOutage(ctx, err) {
 		return nil, err
 	}
-	source, shown := s.Current().Source, s.Shown()
+	source, shown := s.Current().Source, s.shown()
 
 	changes := settings.Values{}
 	var problems fault.Problems
