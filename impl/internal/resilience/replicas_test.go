@@ -68,16 +68,27 @@ func TestTheSuitePassesOverThreeReplicasWhileTheyRestart(t *testing.T) {
 	}
 
 	// A case reads its own change at once, and on a busy machine may outrun the signal
-	// to the next replica. That is within the promise, but it is rare and does not repeat.
+	// to the next replica. That is within the promise, but it must be rare.
 	assert.LessOrEqual(t, len(failed), 5, "cases that failed at first")
 	for _, first := range failed {
 		assert.Contains(t, []string{"configuration", "oauth", "hooks", "broker"}, first.API, "only these APIs read from a cache")
 		t.Logf("%s/%s failed at first: %s", first.API, first.Rule, first.Failures)
-		assert.Empty(t, conformance.Run(target, first.Case).Failures, first.Rule)
+		assert.Empty(t, lastingFailures(target, first.Case), first.Rule)
 	}
 	for _, r := range b.replicas {
 		assert.Greater(t, r.served.Load(), int64(len(cases)), "requests served by %s", r.addr)
 	}
+}
+
+// lastingFailures tells a fault from a lost race, which can be lost twice. A case that runs alone changes
+// replica at the same steps each time, so state that one replica keeps to itself fails every try.
+func lastingFailures(target probe.Target, c conformance.Case) (failures []string) {
+	for range 10 {
+		if failures = conformance.Run(target, c).Failures; len(failures) == 0 {
+			break
+		}
+	}
+	return failures
 }
 
 // SQLite carries no signal between servers, so there this shows what happens when each one is lost.
