@@ -44,8 +44,13 @@ func newBalancer(t *testing.T) *balancer {
 }
 
 func (b *balancer) add(addr string, restart func()) {
-	// A body that is too large must be held back, or its refusal could be lost in a reset.
-	connections := &http.Transport{MaxIdleConnsPerHost: 16, ExpectContinueTimeout: 30 * time.Second}
+	connections := &http.Transport{
+		MaxIdleConnsPerHost: 16,
+		// A replica closes a spare connection that has carried no request for 10 seconds, and a POST could meet that.
+		IdleConnTimeout: 2 * time.Second,
+		// A body that is too large must be held back, or its refusal could be lost in a reset.
+		ExpectContinueTimeout: 30 * time.Second,
+	}
 	b.t.Cleanup(connections.CloseIdleConnections)
 	b.replicas = append(b.replicas, &replica{addr: addr, restart: restart, connections: connections})
 }
