@@ -84,6 +84,16 @@ func sessionRules(must rule) {
 		p.NewBrowser().Open("/authn/session").Is(404, "<html")
 	})
 
+	must("deriva-auth leaves /preauth for a page to sign in on, and ends at its session", func(p *probe.Probe) {
+		person, browser := p.NewPerson(), p.NewBrowser()
+		page := browser.Open("/authn/preauth")
+		assert.NotContains(p, page.Request.URL.Path, "/preauth", "it would read that page as JSON")
+		for _, end := range []probe.Page{page.SignIn(person), browser.Open("/authn/preauth")} {
+			assert.Equal(p, p.URL("/authn/session"), end.Request.URL.String())
+			assert.Equal(p, person.ID, probe.Decode[session.Session](end.Is(200)).Client.ID)
+		}
+	})
+
 	must("a referrer comes back exactly, and only once", func(p *probe.Probe) {
 		person, browser := p.NewPerson(), p.NewBrowser()
 		for _, referrer := range []string{"/r?a=1&b=x%20y;c=2", "/view?src=https://other.example/a"} {

@@ -26,11 +26,11 @@ paths:
       summary: Say how to sign in
       security: []
       parameters:
-        - {name: referrer, in: query, description: 'Where the sign-in ends: a path or an allowed address.', schema: {type: string, maxLength: 4096}}
+        - {name: referrer, in: query, description: 'Where the sign-in ends: a path or an allowed address. Without it, a browser ends at `/session`.', schema: {type: string, maxLength: 4096}}
         - {name: do_redirect, in: query, description: 'With `true`, go to `redirect_url` instead of returning it.', schema: {type: string}}
       responses:
         '200':
-          description: The way to sign in. A browser that wants HTML and not JSON gets the sign-in page.
+          description: The way to sign in. A browser that wants HTML and not JSON gets the sign-in page, or is sent there.
           content:
             application/json:
               schema: {$ref: '#/components/schemas/Preauth'}

@@ -119,7 +119,7 @@ type Names = []string
 
 // PreauthParams defines parameters for Preauth.
 type PreauthParams struct {
-	// Referrer Where the sign-in ends: a path or an allowed address.
+	// Referrer Where the sign-in ends: a path or an allowed address. Without it, a browser ends at `/session`.
 	Referrer *string `form:"referrer,omitempty" json:"referrer,omitempty"`
 
 	// DoRedirect With `true`, go to `redirect_url` instead of returning it.

@@ -19,12 +19,19 @@ import (
 	"github.com/postern-id/postern/impl/internal/servertest"
 )
 
-// snippet returns the manual's own text for a proxy, aimed at a server and an application.
-func snippet(t *testing.T, language string, s *servertest.Server, application *httptest.Server) string {
+// fromManual returns the first block of code in a language after a heading.
+func fromManual(t *testing.T, heading, language string) string {
 	t.Helper()
 	manual, err := os.ReadFile("../../../../docs/sessions.md")
 	require.NoError(t, err)
-	text := regexp.MustCompile("(?s)```" + language + "\n(.*?)```").FindStringSubmatch(string(manual))[1]
+	_, section, _ := strings.Cut(string(manual), "# "+heading+"\n")
+	return regexp.MustCompile("(?s)```" + language + "\n(.*?)```").FindStringSubmatch(section)[1]
+}
+
+// snippet returns the manual's own text for a proxy, aimed at a server and an application.
+func snippet(t *testing.T, language string, s *servertest.Server, application *httptest.Server) string {
+	t.Helper()
+	text := fromManual(t, "Protect an application with your proxy", language)
 	return strings.NewReplacer("127.0.0.1:3000", s.Addr, "127.0.0.1:8080", application.Listener.Addr().String()).Replace(text)
 }
 

@@ -83,5 +83,6 @@ func TestACustomFormIsOfferedAndMayPostFromItsOwnOrigin(t *testing.T) {
 	assert.Contains(t, reply.Header.Get("Set-Cookie"), "Domain=localhost")
 
 	s.Restart(servertest.Settings{"POSTERN_SESSION_LOGIN_FORM": "/login"})
-	s.Send("GET", "/authn/preauth").Is(200, `"redirect_url":"`+s.URL("/login")+`"`)
+	s.Send("GET", "/authn/preauth").Is(200, `"redirect_url":"`+s.URL("/login?referrer=%2Fauthn%2Fsession")+`"`)
+	s.Send("GET", "/authn/preauth?referrer=/a").Is(200, `"redirect_url":"`+s.URL("/login")+`"`)
 }

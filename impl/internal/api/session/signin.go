@@ -12,6 +12,7 @@ import (
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/platform/visitor"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 	"github.com/postern-id/postern/impl/internal/signin"
 )
 
@@ -35,25 +36,32 @@ func (s *Server) Preauth(ctx context.Context, request gen.PreauthRequestObject) 
 		AuthenticationType:           s.SessionProvider,
 		AuthenticationTypeHyphenated: s.SessionProvider,
 	}
+	// With no referrer a sign-in ends by showing the session, which is what deriva-auth waits for.
+	end := cmp.Or(referrer, s.sessionPath(r))
 	switch {
-	case s.UsesProvider() && wantsPage(r) && current != nil: // The provider's answer would be a conflict.
+	case wantsPage(r) && current != nil: // Another sign-in would be a conflict.
 		s.Returns.Remember(ctx, "")
-		return seeOther(cmp.Or(s.Base.OnOrigin(referrer), s.Base.URL("/account"))), nil
+		return seeOther(s.Base.OnOrigin(end)), nil
 	case s.UsesProvider():
-		address, err := s.beginAtProvider(ctx, referrer)
+		address, err := s.beginAtProvider(ctx, end)
 		if err != nil {
 			return nil, err
 		}
 		reply.RedirectURL, reply.Cookie = &address, new(visitor.NonceCookie)
-	case wantsPage(r) && s.usesOwnForm():
+	case wantsPage(r) && s.usesOwnForm() && referrer != "":
 		return pageResponse{s.Pages.Handle(s.SignInPage), r.WithContext(ctx)}, nil
+	case wantsPage(r) && s.usesOwnForm(), s.SessionLoginForm == signin.LoginPath:
+		// deriva-auth reads any page at /preauth as JSON, so this one has to be elsewhere.
+		reply.RedirectURL = new(s.Base.URL(signin.LoginPath))
+		if referrer == "" {
+			reply.RedirectURL = new(weburl.WithQuery(*reply.RedirectURL, "referrer", end))
+		}
 	case s.SessionLoginForm != "":
 		reply.RedirectURL = new(s.absolute(s.SessionLoginForm))
 	default:
-		mount := strings.TrimPrefix(path.Dir(strings.TrimSuffix(r.URL.Path, "/"))+"/", s.Base.Prefix()+"/")
 		reply.LoginForm = &gen.LoginForm{
 			Method:      http.MethodPost,
-			Action:      path.Join("/", s.Base.Prefix(), mount, "session"),
+			Action:      s.sessionPath(r),
 			InputFields: []gen.InputField{{Name: "username", Type: "text"}, {Name: "password", Type: "password"}},
 		}
 	}
@@ -61,6 +69,12 @@ func (s *Server) Preauth(ctx context.Context, request gen.PreauthRequestObject) 
 		return seeOther(*reply.RedirectURL), nil
 	}
 	return reply, nil
+}
+
+// sessionPath is the host's path of /session, at the mount that a request to /preauth came by.
+func (s *Server) sessionPath(r *http.Request) string {
+	mount := strings.TrimPrefix(path.Dir(strings.TrimSuffix(r.URL.Path, "/"))+"/", s.Base.Prefix()+"/")
+	return path.Join("/", s.Base.Prefix(), mount, "session")
 }
 
 func (s *Server) usesOwnForm() bool {
