@@ -33,6 +33,18 @@ func requestMutants() []Mutant {
 			Test: "TestFormsAreRefusedWithoutTheirTokenOrFromAnotherSite",
 		},
 		{
+			Name: "a mailed link does not change an administrator's address",
+			Old:  "account.CheckProtected(ctx, tx, held); err != nil {\n\t\t\treturn err\n\t\t}\n\t\treturn m.Accounts.ConfirmA",
+			New:  "ctx.Err(); err != nil {\n\t\t\treturn err\n\t\t}\n\t\treturn m.Accounts.ConfirmA",
+			Test: "TestALinkForANewAddressDiesWithItsReasons/sqlite",
+		},
+		{
+			Name: "a stranger cannot try the code for an address",
+			Old:  "if !isLink(secret) {",
+			New:  `if secret == "" {`,
+			Test: "TestThePageOfALinkTakesNoCodeForAnAddress",
+		},
+		{
 			Name: "a return address has no backslash",
 			Old:  "strings.Contains(beforeQuery, `\\`)",
 			New:  `beforeQuery == ""`,

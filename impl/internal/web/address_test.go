@@ -1,8 +1,10 @@
 package web_test
 
 import (
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/stretchr/testify/assert"
 
@@ -72,4 +74,48 @@ func TestTheConsoleDropsAnAddressThatAMachineSetUnverified(t *testing.T) {
 	page.Is(200, "Applications get boss@example.com")
 	page.Submit("do", "drop").Is(200).Lacks("boss@")
 	assert.Equal(t, person.Email, s.Claims(client.SignIn(person).ID)["email"])
+}
+
+func TestALinkForANewAddressDiesWithItsReasons(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
+		change := func(person probe.Person, address string) probe.Reply {
+			body := probe.JSON(`{"id":"` + person.ID + `","name":"` + address + `","email":"` + address + `"}`)
+			return s.Send("PUT", "/identities", s.TokenOf(person, "update:identity"), body)
+		}
+		for name, spoil := range map[string]func(probe.Person){
+			"another address": func(person probe.Person) { change(person, "later@example.com").Is(200) },
+			"a new password": func(person probe.Person) {
+				s.Send("PUT", "/password/"+person.ID, s.Admin(), probe.Form("password", goodPassword)).Is(200)
+			},
+			"joining admins": func(person probe.Person) {
+				s.Send("PUT", "/user/"+person.ID+"/attribute/admins", s.Admin()).Is(200)
+			},
+			"an hour": func(probe.Person) { s.Clock.Advance(time.Hour) },
+		} {
+			person, address := s.NewPerson(), probe.Unique("new")+"@example.com"
+			change(person, address).Is(200)
+			page := s.NewBrowser().Open(s.TakeNotice(address).Link)
+			spoil(person)
+			assert.GreaterOrEqual(t, page.Submit().Status, 400, name)
+			assert.Equal(t, person.Email, s.Send("GET", "/identities?id="+person.ID, s.Admin()).Object()["email"], name)
+		}
+
+		person := s.NewPerson()
+		for range 5 {
+			change(person, "often@example.com").Is(200)
+		}
+		change(person, "too-often@example.com").Is(429, "mails an hour")
+		s.Send("GET", "/identities?id="+person.ID, s.Admin()).Is(200).Lacks("too-often")
+	})
+}
+
+func TestThePageOfALinkTakesNoCodeForAnAddress(t *testing.T) {
+	s := servertest.One(t)
+	person := s.NewPerson()
+	own := s.SignedIn(person).Open("/account").Submit("email", "new@example.com", "current_password", person.Password)
+	code := s.TakeMail("new@example.com").Code
+	for _, tried := range append(slices.Repeat([]string{probe.WrongCode(code) + strings.Repeat(" ", 30)}, 5), code) {
+		s.NewBrowser().Open("/address?id="+person.ID+"&token=x").Submit("token", tried).Is(400)
+	}
+	own.Submit("code", code).Is(200, "Your address is confirmed")
 }

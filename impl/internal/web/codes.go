@@ -20,6 +20,7 @@ var (
 	recoverPage     = load("recover")
 	recoverCodePage = load("recover-code")
 	deletePage      = load("delete")
+	addressPage     = load("address")
 	registerPage    = load("register")
 )
 
@@ -121,6 +122,17 @@ func (p *Pages) submitDeletionCode(w http.ResponseWriter, r *http.Request) error
 		return p.Retry(w, r, err, deletePage, refill(r, true, err))
 	}
 	return p.Redirect(w, "/delete/done")
+}
+
+func (p *Pages) submitAddressLink(w http.ResponseWriter, r *http.Request) error {
+	claimed, err := p.Mailed.Claimed(r.Context(), r.PostForm.Get("username"))
+	if err == nil {
+		err = judged(p.Mailed.VerifyAddressByLink(r.Context(), claimed, r.PostForm.Get("token")))
+	}
+	if err != nil {
+		return p.Retry(w, r, err, addressPage, refill(r, true, err))
+	}
+	return p.Redirect(w, "/address/done")
 }
 
 func (p *Pages) showRegistration(w http.ResponseWriter, r *http.Request) error {

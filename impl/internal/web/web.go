@@ -65,6 +65,9 @@ func (p *Pages) Mount(mux *http.ServeMux) {
 		"GET /delete":        p.showCodeForm(deletePage),
 		"POST /delete":       p.submitDeletionCode,
 		"GET /delete/done":   p.Notice("Your account is deleted", "You can close this page.", signIn),
+		"GET /address":       p.showCodeForm(addressPage),
+		"POST /address":      p.submitAddressLink,
+		"GET /address/done":  p.Notice("Your address is confirmed", "You can close this page.", signIn),
 
 		// Password managers look here (W3C, A Well-Known URL for Changing Passwords).
 		"GET /.well-known/change-password": p.leadTo("/account?open=password"),

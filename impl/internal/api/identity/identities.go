@@ -32,7 +32,7 @@ func (s *Server) GetIdentity(
 func (s *Server) UpdateIdentity(
 	ctx context.Context, request gen.UpdateIdentityRequestObject,
 ) (gen.UpdateIdentityResponseObject, error) {
-	identity, err := s.Accounts.Update(ctx, request.Body.ID, account.Profile{
+	identity, err := s.Mailed.Update(ctx, request.Body.ID, account.Profile{
 		Name:  request.Body.Name,
 		Email: request.Body.Email,
 	})

@@ -19,31 +19,37 @@ type Profile struct {
 
 // Update changes a profile. It can fail with Invalid or Forbidden.
 func (s *Store) Update(ctx context.Context, id string, profile Profile) (identity Identity, err error) {
-	err = s.DB.Tx(ctx, func(tx *db.Tx) error {
-		was, err := getHeld(ctx, tx, id)
-		if err != nil {
-			return err
-		}
-		identity = was
-		var problems fault.Problems
-		if profile.Name != nil {
-			identity.Name = *profile.Name
-			problems.Line("name", identity.Name)
-		}
-		if profile.Email != nil {
-			address := strings.TrimSpace(*profile.Email)
-			CheckEmail(&problems, "email", address)
-			identity.enter(address, access.From(ctx))
-		}
-		if err := problems.Err(); err != nil || identity.sameProfile(was) {
-			return err
-		}
-		if err := CheckProtected(ctx, tx, was); err != nil {
-			return err
-		}
-		return s.replaceProfile(ctx, tx, was, identity)
+	err = s.DB.Tx(ctx, func(tx *db.Tx) (err error) {
+		identity, err = s.UpdateIn(ctx, tx, id, profile)
+		return err
 	})
 	return identity, err
+}
+
+// UpdateIn is Update as a part of a transaction.
+func (s *Store) UpdateIn(ctx context.Context, tx *db.Tx, id string, profile Profile) (Identity, error) {
+	was, err := getHeld(ctx, tx, id)
+	if err != nil {
+		return was, err
+	}
+	identity := was
+	var problems fault.Problems
+	if profile.Name != nil {
+		identity.Name = *profile.Name
+		problems.Line("name", identity.Name)
+	}
+	if profile.Email != nil {
+		address := strings.TrimSpace(*profile.Email)
+		CheckEmail(&problems, "email", address)
+		identity.enter(address, access.From(ctx))
+	}
+	if err := problems.Err(); err != nil || identity.sameProfile(was) {
+		return identity, err
+	}
+	if err := CheckProtected(ctx, tx, was); err != nil {
+		return was, err
+	}
+	return identity, s.replaceProfile(ctx, tx, was, identity)
 }
 
 // enter takes an address for as much as its source is worth.

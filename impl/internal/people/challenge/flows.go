@@ -99,25 +99,6 @@ func (m *Mailed) Delete(ctx context.Context, identity account.Identity, code str
 	})
 }
 
-func toNewAddress(identity account.Identity) ticket {
-	return ticket{purpose: verification, id: identity.ID, identity: identity, address: identity.UnconfirmedEmail()}
-}
-
-// StartVerification mails a code to a signed-in person's unconfirmed address.
-func (m *Mailed) StartVerification(ctx context.Context, identity account.Identity) error {
-	return m.send(ctx, toNewAddress(identity), m.Base.URL("/account"))
-}
-
-// VerifyAddress marks a signed-in person's address as theirs if the code is right.
-func (m *Mailed) VerifyAddress(ctx context.Context, identity account.Identity, code string) (bool, error) {
-	return m.redeem(ctx, toNewAddress(identity), code, func(tx *db.Tx, held account.Identity) error {
-		if held.UnconfirmedEmail() != identity.UnconfirmedEmail() {
-			return errStale
-		}
-		return m.Accounts.ConfirmAddress(ctx, tx, held)
-	})
-}
-
 // toNewcomer counts by the address, under a name that no form can carry and that no other
 // mailbox folds to. Otherwise a stranger could use up its mails without any arriving.
 func toNewcomer(address string) ticket {

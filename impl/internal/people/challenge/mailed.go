@@ -107,11 +107,7 @@ func (m *Mailed) send(ctx context.Context, t ticket, page string) error {
 			return err
 		}
 		if t.public {
-			secret := rand.Text()
-			message.Link, message.LinkMinutes = weburl.WithQuery(page, "token", secret), int(linkLifetime.Minutes())
-			if _, err := tx.Exec(ctx, `
-				INSERT INTO mailed_links (hash, subject_hash, purpose, expires_at) VALUES ($1, $2, $3, $4)`,
-				m.hash(t, secret), m.subject(t.id), t.name, m.Now().Add(linkLifetime)); err != nil {
+			if err := m.addLink(ctx, tx, t, &message); err != nil {
 				return err
 			}
 		}
@@ -121,6 +117,19 @@ func (m *Mailed) send(ctx context.Context, t ticket, page string) error {
 		return m.Accounts.Outbox.Send(ctx, tx, message)
 	})
 }
+
+// addLink gives a message's link a secret, with which it needs no code.
+func (m *Mailed) addLink(ctx context.Context, tx *db.Tx, t ticket, message *mail.Message) error {
+	secret := rand.Text()
+	message.Link, message.LinkMinutes = weburl.WithQuery(message.Link, "token", secret), int(linkLifetime.Minutes())
+	_, err := tx.Exec(ctx, `INSERT INTO mailed_links (hash, subject_hash, purpose, expires_at) VALUES ($1, $2, $3, $4)`,
+		m.hash(t, secret), m.subject(t.id), t.name, m.Now().Add(linkLifetime))
+	return err
+}
+
+func withoutSpaces(code string) string { return strings.Join(strings.Fields(code), "") }
+
+func isLink(code string) bool { return len(withoutSpaces(code)) > longestCode }
 
 func mailCounters(ctx context.Context, t ticket) (counters []throttle.Counter) {
 	// Any id costs rows, so the limit for each id alone would not bound what a stranger stores.
@@ -143,9 +152,8 @@ func (t ticket) offerLink(err error) error {
 func (m *Mailed) redeem(
 	ctx context.Context, t ticket, code string, then func(*db.Tx, account.Identity) error,
 ) (right bool, err error) {
-	code = strings.Join(strings.Fields(code), "")
-	judge, hash := m.judgeCode, m.hash(t, code)
-	if len(code) > longestCode {
+	judge, hash := m.judgeCode, m.hash(t, withoutSpaces(code))
+	if isLink(code) {
 		judge = m.judgeLink
 	}
 	if t.address == "" {

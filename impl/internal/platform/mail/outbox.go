@@ -35,13 +35,13 @@ const (
 	messageLabel vault.Label = "queued mail"
 )
 
-// Message is a mail that carries a one-time code, or a notice.
+// Message is a mail that carries a one-time code, a link, or a notice.
 type Message struct {
 	To      string `json:"to"`
 	Subject string `json:"subject"`
 	// Notice, if set, is all that the mail says.
 	Notice string `json:"notice,omitempty"`
-	// Action completes "Enter this code to …".
+	// Action completes "Enter this code to …", or with no code "Open this link to …".
 	Action  string `json:"action"`
 	Code    string `json:"code"`
 	Minutes int    `json:"minutes"`
