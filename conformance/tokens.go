@@ -198,6 +198,9 @@ func inspectionRules(must rule) {
 			}
 			assert.Equal(p, "refresh_token", client.Introspect(tokens.Refresh)["token_use"])
 			assert.False(p, gateway.Active(tokens.Refresh))
+			// OneWelcome's sample gateway uses the earlier address.
+			earlier := p.Send("POST", "/oauth/api/v1/token/introspect", gateway.Basic(), probe.Form("token", tokens.Access))
+			assert.Equal(p, gateway.Introspect(tokens.Access), earlier.Is(200).Object())
 			assert.False(p, client.Active(tokens.ID))
 		}
 		p.Send("POST", "/oauth/api/v2/token/introspect", probe.Form("token", "x", "client_id", p.NewWebClient(probe.Public).ID)).Is(401)

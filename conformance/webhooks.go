@@ -1,6 +1,7 @@
 package conformance
 
 import (
+	"crypto/rand"
 	"net/url"
 	"path"
 	"strings"
@@ -73,6 +74,42 @@ func webHookRules(must rule) {
 		assert.Equal(p, *hook.ID, p.Got(p.Config.GetWebHook(p.Ctx, *hook.ID)).Is(200).Object()["id"])
 	})
 
+	must("an empty value asks for nothing", func(p *probe.Probe) {
+		create := func(collection, body string) (object string) {
+			location := p.Send("POST", configRoot+collection, p.Admin(), probe.JSON(body)).Is(201).Header.Get("Location")
+			return collection + "/" + path.Base(location)
+		}
+		for _, id := range []string{`null`, `""`} {
+			hook := create("/web-hooks", `{"id":`+id+`,"type":"DABP","name":"a","base_uri":"`+idleHookURI+`",
+				"authentication_method":"JWT","username":null,"password":""}`)
+			assert.NoError(p, uuid.Validate(path.Base(hook)))
+		}
+		api := create("/api-clients", `{"client_id":"`+probe.Unique("api")+`","name":"a","client_secret":"`+rand.Text()+`",
+			"scopes":["onegini_api_end_user"],"public_base_uri":"","jwks_uri":"","authentication_method":null}`)
+		web := create("/web-clients", `{"client_id":"`+probe.Unique("web")+`","name":"a","grant_types":["AUTHORIZATION_CODE"],
+			"client_authentication_method":"PKCE","client_secret":"","hashed_client_secret":null,"template_set":"",
+			"redirect_url":"https://app.example/cb","additional_identity_provider_ids":[],"default_scopes":["openid"],
+			"max_simultaneous_sessions":null,"open_id_connect":{"front_channel_logout_url":"","expiration_time_seconds":null}}`)
+		create("/scopes", `{"scope_id":"`+probe.Unique("scope")+`","service_endpoint":"","descriptions":null}`)
+
+		for object, nothing := range map[string]string{
+			api: `{"name":null,"scopes":null,"client_secret":null,"public_base_uri":""}`,
+			web: `{"default_scopes":null,"open_id_connect":null,"template_set":null}`,
+		} {
+			before := p.Send("GET", configRoot+object, p.Admin()).Is(200).Body
+			patch(p, object, nothing).Is(204)
+			assert.JSONEq(p, before, p.Send("GET", configRoot+object, p.Admin()).Body)
+		}
+		// These would ask for something, or are likely a slip.
+		configError(p, patch(p, api, `{"public_base_uri":"https://a.example","scoeps":[],"client_secret":""}`),
+			400, "invalid_request", "public_base_uri", "scoeps", "client_secret")
+		configError(p, p.Send("POST", configRoot+"/scopes", p.Admin(), probe.JSON(`{"scope_id":null}`)),
+			400, "invalid_request", "scope_id")
+		configError(p, p.Send("POST", configRoot+"/api-clients", p.Admin(),
+			probe.JSON(`{"client_id":"`+probe.Unique("api")+`","name":"a","scopes":[],"client_secret":""}`)),
+			400, "invalid_request", "client_secret")
+	})
+
 	must("a hook's password never comes back", func(p *probe.Probe) {
 		hook := idleHook()
 		hook.AuthenticationMethod = "BASIC"
@@ -106,7 +143,7 @@ func webHookRules(must rule) {
 
 		configError(p, patch(p, object, `{"name":"New","authentication_method":"BASIC"}`), 400, "invalid_request", "username", "password")
 		configError(p, patch(p, object, `{"id":"`+probe.Unique("hook")+`"}`), 400, "invalid_request", "id")
-		configError(p, patch(p, object, `{"name":null,"type":"dabp"}`), 400, "invalid_request", "name", "type")
+		configError(p, patch(p, object, `{"name":"","type":"dabp"}`), 400, "invalid_request", "name", "type")
 		assert.JSONEq(p, before, p.Got(p.Config.GetWebHook(p.Ctx, *hook.ID)).Body)
 
 		patch(p, object, `{"username":"u","password":"p"}`).Is(204)

@@ -6,9 +6,11 @@ info:
     Web hooks, OAuth clients, API clients, scopes and signing keys. Compatible with the OneWelcome
     Access configuration APIs.
 
-    A field or value that Postern would not act on is refused by name. Secrets go in and never come
-    out. A caller creates, changes and deletes only clients whose API scopes and namespace rights it
-    holds itself.
+    A field or value that Postern would not act on is refused by name, unless it is the original's and
+    is empty. An optional field that is `null` counts as not sent, unless it says otherwise.
+
+    Secrets go in and never come out. A caller creates, changes and deletes only clients whose API
+    scopes and namespace rights it holds itself.
 servers:
   - url: /api/v1/configuration
 tags:
@@ -806,11 +808,10 @@ components:
         result: {type: array, items: {$ref: '#/components/schemas/WebHook'}}
     NewWebHook:
       type: object
-      description: Without an `id`, Postern makes a UUID.
       additionalProperties: false
       required: [type, name, base_uri, authentication_method]
       properties:
-        id: {$ref: '#/components/schemas/Name'}
+        id: {type: string, maxLength: 255, description: 'If it is absent or empty, Postern makes a UUID.'}
         type: {$ref: '#/components/schemas/WebHookType'}
         name: {$ref: '#/components/schemas/Name'}
         base_uri: {$ref: '#/components/schemas/WebHookBaseURI'}
@@ -968,6 +969,18 @@ components:
           description: Postern does not encrypt ID tokens.
           enum: [false]
           x-go-type: bool
+        id_token_encryption_method: {$ref: '#/components/schemas/AlwaysEmpty'}
+        id_token_jwks_uri: {$ref: '#/components/schemas/AlwaysEmpty'}
+        front_channel_logout_url: {$ref: '#/components/schemas/AlwaysEmpty'}
+    AlwaysEmpty:
+      type: string
+      description: Postern lacks what this would set, so only the empty text is accepted.
+      maxLength: 0
+    AlwaysNone:
+      type: array
+      description: Postern lacks what this would set, so only the empty list is accepted.
+      maxItems: 0
+      items: {type: string}
     AlwaysOn:
       type: boolean
       description: Postern always works this way, so only `true` is accepted.
@@ -1026,7 +1039,7 @@ components:
         name: {$ref: '#/components/schemas/Name'}
         grant_types: {type: array, minItems: 1, maxItems: 10, items: {$ref: '#/components/schemas/GrantType'}}
         client_authentication_method: {$ref: '#/components/schemas/WebClientAuthentication'}
-        client_secret: {$ref: '#/components/schemas/Secret'}
+        client_secret: {type: string, maxLength: 1024}
         public_jwk: {$ref: '#/components/schemas/PublicKey'}
         jwks_uri: {$ref: '#/components/schemas/Address'}
         access_token_format: {$ref: '#/components/schemas/AccessTokenFormat'}
@@ -1066,6 +1079,13 @@ components:
         simultaneous_sessions_allowed: {$ref: '#/components/schemas/AlwaysOn'}
         session_based_silent_auth: {$ref: '#/components/schemas/AlwaysOn'}
         legacy_group_permissions_enabled: {$ref: '#/components/schemas/AlwaysOff'}
+        max_simultaneous_sessions: {$ref: '#/components/schemas/AlwaysZero'}
+        additional_identity_provider_ids: {$ref: '#/components/schemas/AlwaysNone'}
+        identity_provider_id: {$ref: '#/components/schemas/AlwaysEmpty'}
+        hashed_client_secret: {$ref: '#/components/schemas/AlwaysEmpty'}
+        template_set: {$ref: '#/components/schemas/AlwaysEmpty'}
+        device_verification_uri: {$ref: '#/components/schemas/AlwaysEmpty'}
+        device_verification_uri_complete: {$ref: '#/components/schemas/AlwaysEmpty'}
       example:
         client_id: shop
         name: Shop
@@ -1102,6 +1122,13 @@ components:
         simultaneous_sessions_allowed: {$ref: '#/components/schemas/AlwaysOn'}
         session_based_silent_auth: {$ref: '#/components/schemas/AlwaysOn'}
         legacy_group_permissions_enabled: {$ref: '#/components/schemas/AlwaysOff'}
+        max_simultaneous_sessions: {$ref: '#/components/schemas/AlwaysZero'}
+        additional_identity_provider_ids: {$ref: '#/components/schemas/AlwaysNone'}
+        identity_provider_id: {$ref: '#/components/schemas/AlwaysEmpty'}
+        hashed_client_secret: {$ref: '#/components/schemas/AlwaysEmpty'}
+        template_set: {$ref: '#/components/schemas/AlwaysEmpty'}
+        device_verification_uri: {$ref: '#/components/schemas/AlwaysEmpty'}
+        device_verification_uri_complete: {$ref: '#/components/schemas/AlwaysEmpty'}
       example:
         web_hook_ids: [billing]
 
@@ -1155,11 +1182,12 @@ components:
         scopes: {$ref: '#/components/schemas/Names'}
         permissions: {type: array, maxItems: 100, items: {$ref: '#/components/schemas/Permission'}}
         authentication_method: {$ref: '#/components/schemas/APIClientAuthentication'}
-        client_secret: {$ref: '#/components/schemas/Secret'}
+        client_secret: {type: string, maxLength: 1024}
         public_jwk: {$ref: '#/components/schemas/PublicKey'}
         jwks_uri: {$ref: '#/components/schemas/Address'}
         access_token_format: {$ref: '#/components/schemas/AccessTokenFormat'}
         access_token_expires_in: {$ref: '#/components/schemas/Seconds'}
+        public_base_uri: {$ref: '#/components/schemas/AlwaysEmpty'}
       example:
         client_id: deploy
         name: Deployment pipeline
@@ -1180,6 +1208,7 @@ components:
         jwks_uri: {$ref: '#/components/schemas/Address'}
         access_token_format: {$ref: '#/components/schemas/AccessTokenFormat'}
         access_token_expires_in: {$ref: '#/components/schemas/Seconds'}
+        public_base_uri: {$ref: '#/components/schemas/AlwaysEmpty'}
       example:
         client_secret: another-long-random-text
 
@@ -1191,7 +1220,7 @@ components:
       additionalProperties: {type: string, maxLength: 1024}
     AlwaysZero:
       type: integer
-      description: Postern has no authentication levels or usage limits, so only 0 is accepted.
+      description: Postern lacks what this would set, so only 0 is accepted.
       minimum: 0
       maximum: 0
     Scope:
@@ -1224,6 +1253,8 @@ components:
         persistent_consent: {type: boolean, description: A person is asked only once for each client.}
         authentication_level: {$ref: '#/components/schemas/AlwaysZero'}
         usage_limit: {$ref: '#/components/schemas/AlwaysZero'}
+        service_endpoint: {$ref: '#/components/schemas/AlwaysEmpty'}
+        verification_failed_endpoint: {$ref: '#/components/schemas/AlwaysEmpty'}
       example:
         scope_id: orders
         descriptions: {en: See your orders}
@@ -1238,6 +1269,8 @@ components:
         persistent_consent: {type: boolean, description: A person is asked only once for each client.}
         authentication_level: {$ref: '#/components/schemas/AlwaysZero'}
         usage_limit: {$ref: '#/components/schemas/AlwaysZero'}
+        service_endpoint: {$ref: '#/components/schemas/AlwaysEmpty'}
+        verification_failed_endpoint: {$ref: '#/components/schemas/AlwaysEmpty'}
       example:
         descriptions: {en: See your orders}
         persistent_consent: true

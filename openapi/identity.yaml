@@ -7,7 +7,8 @@ info:
     identity provider.
 
     Success is always 200, and so is a wrong password: read the flags. Bodies are JSON whatever their
-    `Content-Type`, and unknown keys are ignored. Ids are trimmed and compared without case.
+    `Content-Type`. Unknown keys are ignored, and so is an optional field that is `null`. Ids are trimmed
+    and compared without case.
 servers:
   - url: /
   - url: /api
@@ -66,7 +67,7 @@ paths:
       description: >-
         Fields that are not sent keep their values, and no credential ever changes. An address is
         verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it.
-        One that comes with a person's token takes effect when they confirm it at `/account`.
+        One that comes with a person's token is mailed a link, and takes effect when that confirms it.
       security:
         - machineToken: ['update:identity']
         - personToken: ['update:identity']

@@ -149,6 +149,7 @@ paths:
         '503': {$ref: '#/components/responses/Unavailable'}
 
   /api/v2/token/introspect:
+    x-aliases: [/api/v1/token/introspect]
     post:
       operationId: introspect
       summary: Look into a token

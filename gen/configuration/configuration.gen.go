@@ -228,6 +228,9 @@ type APIClientChange struct {
 	Name                 *Name                    `json:"name,omitempty"`
 	Permissions          *[]Permission            `json:"permissions,omitempty"`
 
+	// PublicBaseURI Postern lacks what this would set, so only the empty text is accepted.
+	PublicBaseURI *AlwaysEmpty `json:"public_base_uri,omitempty"`
+
 	// PublicJWK The key that checks the client's assertions: RSA of 2,048 to 4,096 bits, or EC from P-256 up. An X.509 public key or certificate as PEM or base64, or a JWK. `jwks_uri` wins over it.
 	PublicJWK *PublicKey `json:"public_jwk,omitempty"`
 	Scopes    *Names     `json:"scopes,omitempty"`
@@ -250,13 +253,19 @@ type Address = string
 // Addresses defines model for Addresses.
 type Addresses = []Address
 
+// AlwaysEmpty Postern lacks what this would set, so only the empty text is accepted.
+type AlwaysEmpty = string
+
+// AlwaysNone Postern lacks what this would set, so only the empty list is accepted.
+type AlwaysNone = []string
+
 // AlwaysOff Postern never works this way, so only `false` is accepted.
 type AlwaysOff = bool
 
 // AlwaysOn Postern always works this way, so only `true` is accepted.
 type AlwaysOn = bool
 
-// AlwaysZero Postern has no authentication levels or usage limits, so only 0 is accepted.
+// AlwaysZero Postern lacks what this would set, so only 0 is accepted.
 type AlwaysZero = int
 
 // Claims defines model for Claims.
@@ -302,10 +311,13 @@ type NewAPIClient struct {
 	// AuthenticationMethod The default is `client_secret_basic`.
 	AuthenticationMethod *APIClientAuthentication `json:"authentication_method,omitempty"`
 	ClientID             Name                     `json:"client_id"`
-	ClientSecret         *Secret                  `json:"client_secret,omitempty"`
+	ClientSecret         *string                  `json:"client_secret,omitempty"`
 	JWKSURI              *Address                 `json:"jwks_uri,omitempty"`
 	Name                 Name                     `json:"name"`
 	Permissions          *[]Permission            `json:"permissions,omitempty"`
+
+	// PublicBaseURI Postern lacks what this would set, so only the empty text is accepted.
+	PublicBaseURI *AlwaysEmpty `json:"public_base_uri,omitempty"`
 
 	// PublicJWK The key that checks the client's assertions: RSA of 2,048 to 4,096 bits, or EC from P-256 up. An X.509 public key or certificate as PEM or base64, or a JWK. `jwks_uri` wins over it.
 	PublicJWK *PublicKey `json:"public_jwk,omitempty"`
@@ -314,7 +326,7 @@ type NewAPIClient struct {
 
 // NewScope Example: {"descriptions":{"en":"See your orders"},"persistent_consent":true,"scope_id":"orders"}
 type NewScope struct {
-	// AuthenticationLevel Postern has no authentication levels or usage limits, so only 0 is accepted.
+	// AuthenticationLevel Postern lacks what this would set, so only 0 is accepted.
 	AuthenticationLevel *AlwaysZero `json:"authentication_level,omitempty"`
 
 	// Descriptions What the consent page says about the scope, by language tag.
@@ -324,8 +336,14 @@ type NewScope struct {
 	PersistentConsent *bool   `json:"persistent_consent,omitempty"`
 	ScopeID           ScopeID `json:"scope_id"`
 
-	// UsageLimit Postern has no authentication levels or usage limits, so only 0 is accepted.
+	// ServiceEndpoint Postern lacks what this would set, so only the empty text is accepted.
+	ServiceEndpoint *AlwaysEmpty `json:"service_endpoint,omitempty"`
+
+	// UsageLimit Postern lacks what this would set, so only 0 is accepted.
 	UsageLimit *AlwaysZero `json:"usage_limit,omitempty"`
+
+	// VerificationFailedEndpoint Postern lacks what this would set, so only the empty text is accepted.
+	VerificationFailedEndpoint *AlwaysEmpty `json:"verification_failed_endpoint,omitempty"`
 }
 
 // NewWebClient Example: {"client_authentication_method":"PKCE","client_id":"shop","grant_types":["AUTHORIZATION_CODE"],"name":"Shop","redirect_url":"https://shop.example.com/callback"}
@@ -337,9 +355,12 @@ type NewWebClient struct {
 	AccessTokenExpiresIn *Seconds `json:"access_token_expires_in,omitempty"`
 
 	// AccessTokenFormat The default is `OPAQUE` for a web client and `JWT` for an API client.
-	AccessTokenFormat      *AccessTokenFormat `json:"access_token_format,omitempty"`
-	AdditionalAudiences    *Names             `json:"additional_audiences,omitempty"`
-	AdditionalRedirectURLs *Addresses         `json:"additional_redirect_urls,omitempty"`
+	AccessTokenFormat   *AccessTokenFormat `json:"access_token_format,omitempty"`
+	AdditionalAudiences *Names             `json:"additional_audiences,omitempty"`
+
+	// AdditionalIdentityProviderIDs Postern lacks what this would set, so only the empty list is accepted.
+	AdditionalIdentityProviderIDs *AlwaysNone `json:"additional_identity_provider_ids,omitempty"`
+	AdditionalRedirectURLs        *Addresses  `json:"additional_redirect_urls,omitempty"`
 
 	// AdditionalScopes Granted on request. With neither list, a client with the code grant gets `openid`, `profile` and `email`.
 	AdditionalScopes *Names `json:"additional_scopes,omitempty"`
@@ -347,20 +368,35 @@ type NewWebClient struct {
 	// ClientAuthenticationMethod `CLIENT_SECRET_BASIC`, the default, takes the secret in the header or the form. `PKCE` and `PUBLIC` both mean a client with no secret, which can only use the code grant, with PKCE.
 	ClientAuthenticationMethod *WebClientAuthentication `json:"client_authentication_method,omitempty"`
 	ClientID                   Name                     `json:"client_id"`
-	ClientSecret               *Secret                  `json:"client_secret,omitempty"`
+	ClientSecret               *string                  `json:"client_secret,omitempty"`
 	ConsentDisabled            *bool                    `json:"consent_disabled,omitempty"`
 
 	// DefaultScopes Granted when a request names no scope.
-	DefaultScopes *Names      `json:"default_scopes,omitempty"`
-	GrantTypes    []GrantType `json:"grant_types"`
-	JWKSURI       *Address    `json:"jwks_uri,omitempty"`
+	DefaultScopes *Names `json:"default_scopes,omitempty"`
+
+	// DeviceVerificationURI Postern lacks what this would set, so only the empty text is accepted.
+	DeviceVerificationURI *AlwaysEmpty `json:"device_verification_uri,omitempty"`
+
+	// DeviceVerificationURIComplete Postern lacks what this would set, so only the empty text is accepted.
+	DeviceVerificationURIComplete *AlwaysEmpty `json:"device_verification_uri_complete,omitempty"`
+	GrantTypes                    []GrantType  `json:"grant_types"`
+
+	// HashedClientSecret Postern lacks what this would set, so only the empty text is accepted.
+	HashedClientSecret *AlwaysEmpty `json:"hashed_client_secret,omitempty"`
+
+	// IdentityProviderID Postern lacks what this would set, so only the empty text is accepted.
+	IdentityProviderID *AlwaysEmpty `json:"identity_provider_id,omitempty"`
+	JWKSURI            *Address     `json:"jwks_uri,omitempty"`
 
 	// LegacyGroupPermissionsEnabled Postern never works this way, so only `false` is accepted.
 	LegacyGroupPermissionsEnabled *AlwaysOff `json:"legacy_group_permissions_enabled,omitempty"`
 
 	// MaxRefreshTokenValidity How long after the authorization refreshing ends. Absent or null means never.
 	MaxRefreshTokenValidity nullable.Nullable[int] `json:"max_refresh_token_validity,omitempty"`
-	Name                    Name                   `json:"name"`
+
+	// MaxSimultaneousSessions Postern lacks what this would set, so only 0 is accepted.
+	MaxSimultaneousSessions *AlwaysZero `json:"max_simultaneous_sessions,omitempty"`
+	Name                    Name        `json:"name"`
 
 	// OpenIDConnect ID tokens and logout. A change merges these fields one by one.
 	OpenIDConnect *OpenIDConnect `json:"open_id_connect,omitempty"`
@@ -384,20 +420,23 @@ type NewWebClient struct {
 	// SimultaneousSessionsAllowed Postern always works this way, so only `true` is accepted.
 	SimultaneousSessionsAllowed *AlwaysOn `json:"simultaneous_sessions_allowed,omitempty"`
 
+	// TemplateSet Postern lacks what this would set, so only the empty text is accepted.
+	TemplateSet *AlwaysEmpty `json:"template_set,omitempty"`
+
 	// WebHookIDs Hooks of one type run in this order.
 	WebHookIDs *Names `json:"web_hook_ids,omitempty"`
 }
 
-// NewWebHook Without an `id`, Postern makes a UUID.
-//
-// Example: {"authentication_method":"JWT","base_uri":"https://billing.example.com/hooks","id":"billing","name":"Billing plan","type":"CUSTOMIZE_TOKEN"}
+// NewWebHook Example: {"authentication_method":"JWT","base_uri":"https://billing.example.com/hooks","id":"billing","name":"Billing plan","type":"CUSTOMIZE_TOKEN"}
 type NewWebHook struct {
 	// AuthenticationMethod How Postern proves itself to the hook. `BASIC` needs `username` and `password`.
 	AuthenticationMethod WebHookAuthentication `json:"authentication_method"`
 
 	// BaseURI An http or https address. Postern adds the path for the hook's type.
-	BaseURI  WebHookBaseURI            `json:"base_uri"`
-	ID       *Name                     `json:"id,omitempty"`
+	BaseURI WebHookBaseURI `json:"base_uri"`
+
+	// ID If it is absent or empty, Postern makes a UUID.
+	ID       *string                   `json:"id,omitempty"`
 	Name     Name                      `json:"name"`
 	Password nullable.Nullable[string] `json:"password,omitempty"`
 	Type     WebHookType               `json:"type"`
@@ -415,9 +454,18 @@ type OpenIDConnect struct {
 	// ExpirationTimeSeconds The lifetime of an ID token. The default is 3,600.
 	ExpirationTimeSeconds *Seconds `json:"expiration_time_seconds,omitempty"`
 
+	// FrontChannelLogoutURL Postern lacks what this would set, so only the empty text is accepted.
+	FrontChannelLogoutURL *AlwaysEmpty `json:"front_channel_logout_url,omitempty"`
+
 	// IDTokenEncryptionEnabled Postern does not encrypt ID tokens.
-	IDTokenEncryptionEnabled *bool    `json:"id_token_encryption_enabled,omitempty"`
-	PostLogoutRedirectURL    *Address `json:"post_logout_redirect_url,omitempty"`
+	IDTokenEncryptionEnabled *bool `json:"id_token_encryption_enabled,omitempty"`
+
+	// IDTokenEncryptionMethod Postern lacks what this would set, so only the empty text is accepted.
+	IDTokenEncryptionMethod *AlwaysEmpty `json:"id_token_encryption_method,omitempty"`
+
+	// IDTokenJWKSURI Postern lacks what this would set, so only the empty text is accepted.
+	IDTokenJWKSURI        *AlwaysEmpty `json:"id_token_jwks_uri,omitempty"`
+	PostLogoutRedirectURL *Address     `json:"post_logout_redirect_url,omitempty"`
 }
 
 // Permission Rights in a namespace of secrets and events. `*` stands for all namespaces or all actions.
@@ -431,7 +479,7 @@ type PublicKey = string
 
 // Scope Example: {"authentication_level":0,"descriptions":{"en":"See your orders"},"persistent_consent":true,"scope_id":"orders","usage_limit":0}
 type Scope struct {
-	// AuthenticationLevel Postern has no authentication levels or usage limits, so only 0 is accepted.
+	// AuthenticationLevel Postern lacks what this would set, so only 0 is accepted.
 	AuthenticationLevel AlwaysZero `json:"authentication_level"`
 
 	// Descriptions What the consent page says about the scope, by language tag.
@@ -441,7 +489,7 @@ type Scope struct {
 	PersistentConsent bool   `json:"persistent_consent"`
 	ScopeID           string `json:"scope_id"`
 
-	// UsageLimit Postern has no authentication levels or usage limits, so only 0 is accepted.
+	// UsageLimit Postern lacks what this would set, so only 0 is accepted.
 	UsageLimit AlwaysZero `json:"usage_limit"`
 }
 
@@ -449,7 +497,7 @@ type Scope struct {
 //
 // Example: {"descriptions":{"en":"See your orders"},"persistent_consent":true}
 type ScopeChange struct {
-	// AuthenticationLevel Postern has no authentication levels or usage limits, so only 0 is accepted.
+	// AuthenticationLevel Postern lacks what this would set, so only 0 is accepted.
 	AuthenticationLevel *AlwaysZero `json:"authentication_level,omitempty"`
 
 	// Descriptions What the consent page says about the scope, by language tag.
@@ -459,8 +507,14 @@ type ScopeChange struct {
 	PersistentConsent *bool `json:"persistent_consent,omitempty"`
 	ScopeID           *Name `json:"scope_id,omitempty"`
 
-	// UsageLimit Postern has no authentication levels or usage limits, so only 0 is accepted.
+	// ServiceEndpoint Postern lacks what this would set, so only the empty text is accepted.
+	ServiceEndpoint *AlwaysEmpty `json:"service_endpoint,omitempty"`
+
+	// UsageLimit Postern lacks what this would set, so only 0 is accepted.
 	UsageLimit *AlwaysZero `json:"usage_limit,omitempty"`
+
+	// VerificationFailedEndpoint Postern lacks what this would set, so only the empty text is accepted.
+	VerificationFailedEndpoint *AlwaysEmpty `json:"verification_failed_endpoint,omitempty"`
 }
 
 // ScopeDescriptions What the consent page says about the scope, by language tag.
@@ -538,10 +592,13 @@ type WebClientChange struct {
 	AccessTokenExpiresIn *Seconds `json:"access_token_expires_in,omitempty"`
 
 	// AccessTokenFormat The default is `OPAQUE` for a web client and `JWT` for an API client.
-	AccessTokenFormat      *AccessTokenFormat `json:"access_token_format,omitempty"`
-	AdditionalAudiences    *Names             `json:"additional_audiences,omitempty"`
-	AdditionalRedirectURLs *Addresses         `json:"additional_redirect_urls,omitempty"`
-	AdditionalScopes       *Names             `json:"additional_scopes,omitempty"`
+	AccessTokenFormat   *AccessTokenFormat `json:"access_token_format,omitempty"`
+	AdditionalAudiences *Names             `json:"additional_audiences,omitempty"`
+
+	// AdditionalIdentityProviderIDs Postern lacks what this would set, so only the empty list is accepted.
+	AdditionalIdentityProviderIDs *AlwaysNone `json:"additional_identity_provider_ids,omitempty"`
+	AdditionalRedirectURLs        *Addresses  `json:"additional_redirect_urls,omitempty"`
+	AdditionalScopes              *Names      `json:"additional_scopes,omitempty"`
 
 	// ClientAuthenticationMethod `CLIENT_SECRET_BASIC`, the default, takes the secret in the header or the form. `PKCE` and `PUBLIC` both mean a client with no secret, which can only use the code grant, with PKCE.
 	ClientAuthenticationMethod *WebClientAuthentication `json:"client_authentication_method,omitempty"`
@@ -549,13 +606,28 @@ type WebClientChange struct {
 	ClientSecret               *Secret                  `json:"client_secret,omitempty"`
 	ConsentDisabled            *bool                    `json:"consent_disabled,omitempty"`
 	DefaultScopes              *Names                   `json:"default_scopes,omitempty"`
-	GrantTypes                 *[]GrantType             `json:"grant_types,omitempty"`
-	JWKSURI                    *Address                 `json:"jwks_uri,omitempty"`
+
+	// DeviceVerificationURI Postern lacks what this would set, so only the empty text is accepted.
+	DeviceVerificationURI *AlwaysEmpty `json:"device_verification_uri,omitempty"`
+
+	// DeviceVerificationURIComplete Postern lacks what this would set, so only the empty text is accepted.
+	DeviceVerificationURIComplete *AlwaysEmpty `json:"device_verification_uri_complete,omitempty"`
+	GrantTypes                    *[]GrantType `json:"grant_types,omitempty"`
+
+	// HashedClientSecret Postern lacks what this would set, so only the empty text is accepted.
+	HashedClientSecret *AlwaysEmpty `json:"hashed_client_secret,omitempty"`
+
+	// IdentityProviderID Postern lacks what this would set, so only the empty text is accepted.
+	IdentityProviderID *AlwaysEmpty `json:"identity_provider_id,omitempty"`
+	JWKSURI            *Address     `json:"jwks_uri,omitempty"`
 
 	// LegacyGroupPermissionsEnabled Postern never works this way, so only `false` is accepted.
 	LegacyGroupPermissionsEnabled *AlwaysOff             `json:"legacy_group_permissions_enabled,omitempty"`
 	MaxRefreshTokenValidity       nullable.Nullable[int] `json:"max_refresh_token_validity,omitempty"`
-	Name                          *Name                  `json:"name,omitempty"`
+
+	// MaxSimultaneousSessions Postern lacks what this would set, so only 0 is accepted.
+	MaxSimultaneousSessions *AlwaysZero `json:"max_simultaneous_sessions,omitempty"`
+	Name                    *Name       `json:"name,omitempty"`
 
 	// OpenIDConnect ID tokens and logout. A change merges these fields one by one.
 	OpenIDConnect *OpenIDConnect `json:"open_id_connect,omitempty"`
@@ -572,7 +644,10 @@ type WebClientChange struct {
 
 	// SimultaneousSessionsAllowed Postern always works this way, so only `true` is accepted.
 	SimultaneousSessionsAllowed *AlwaysOn `json:"simultaneous_sessions_allowed,omitempty"`
-	WebHookIDs                  *Names    `json:"web_hook_ids,omitempty"`
+
+	// TemplateSet Postern lacks what this would set, so only the empty text is accepted.
+	TemplateSet *AlwaysEmpty `json:"template_set,omitempty"`
+	WebHookIDs  *Names       `json:"web_hook_ids,omitempty"`
 }
 
 // WebClientList defines model for WebClientList.

@@ -454,7 +454,7 @@ type ClientInterface interface {
 
 	// UpdateIdentityWithBody Change an identity's name or address
 	//
-	// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token takes effect when they confirm it at `/account`.
+	// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token is mailed a link, and takes effect when that confirms it.
 	//
 	// Takes any type of body and a specified content type.
 	//
@@ -463,7 +463,7 @@ type ClientInterface interface {
 
 	// UpdateIdentity Change an identity's name or address
 	//
-	// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token takes effect when they confirm it at `/account`.
+	// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token is mailed a link, and takes effect when that confirms it.
 	//
 	// Takes a body of the `application/json` content type.
 	//
@@ -797,7 +797,7 @@ func (c *Client) CreateIdentity(ctx context.Context, body CreateIdentityJSONRequ
 
 // UpdateIdentityWithBody Change an identity's name or address
 //
-// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token takes effect when they confirm it at `/account`.
+// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token is mailed a link, and takes effect when that confirms it.
 //
 // Takes any type of body and a specified content type.
 //
@@ -816,7 +816,7 @@ func (c *Client) UpdateIdentityWithBody(ctx context.Context, contentType string,
 
 // UpdateIdentity Change an identity's name or address
 //
-// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token takes effect when they confirm it at `/account`.
+// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token is mailed a link, and takes effect when that confirms it.
 //
 // Takes a body of the `application/json` content type.
 //
@@ -2007,7 +2007,7 @@ type ClientWithResponsesInterface interface {
 
 	// UpdateIdentityWithBodyWithResponse Change an identity's name or address
 	//
-	// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token takes effect when they confirm it at `/account`.
+	// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token is mailed a link, and takes effect when that confirms it.
 	//
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -2016,7 +2016,7 @@ type ClientWithResponsesInterface interface {
 
 	// UpdateIdentityWithResponse Change an identity's name or address
 	//
-	// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token takes effect when they confirm it at `/account`.
+	// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token is mailed a link, and takes effect when that confirms it.
 	//
 	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -3240,7 +3240,7 @@ func (c *ClientWithResponses) CreateIdentityWithResponse(ctx context.Context, bo
 
 // UpdateIdentityWithBodyWithResponse Change an identity's name or address
 //
-// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token takes effect when they confirm it at `/account`.
+// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token is mailed a link, and takes effect when that confirms it.
 //
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 //
@@ -3255,7 +3255,7 @@ func (c *ClientWithResponses) UpdateIdentityWithBodyWithResponse(ctx context.Con
 
 // UpdateIdentityWithResponse Change an identity's name or address
 //
-// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token takes effect when they confirm it at `/account`.
+// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token is mailed a link, and takes effect when that confirms it.
 //
 // Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 //

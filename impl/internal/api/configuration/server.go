@@ -32,6 +32,7 @@ func (s *Server) API(authenticate contract.Authenticator) *contract.API {
 		Authenticate: authenticate,
 		Render:       contract.RenderDetails,
 		Explain:      s.explain,
+		NullIsAbsent: true,
 		Wrap:         withContentType,
 	}
 	strict := gen.NewStrictHandlerWithOptions(s, nil, gen.StrictHTTPServerOptions{

@@ -33,6 +33,8 @@ type API struct {
 	// Explain, if set, finds the domain's own objections to a body that the schema
 	// has refused, so that one reply names every wrong field.
 	Explain func(r *http.Request, operationID string, body []byte) error
+	// NullIsAbsent takes null for an optional field as not sent, which is how many clients write a field that is unset.
+	NullIsAbsent bool
 	// Wrap, if set, goes around all of the API's routes.
 	Wrap func(http.Handler) http.Handler
 

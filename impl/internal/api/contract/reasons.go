@@ -53,12 +53,15 @@ func reason(broken *openapi3.SchemaError) string {
 	case "minLength", "minItems":
 		return "must not be empty"
 	case "maxLength":
-		return fmt.Sprintf("is over the limit of %d characters", *schema.MaxLength)
+		return overLimit(*schema.MaxLength, "characters")
 	case "maxItems":
-		return fmt.Sprintf("is over the limit of %d entries", *schema.MaxItems)
+		return overLimit(*schema.MaxItems, "entries")
 	case "minimum":
 		return fmt.Sprintf("must be at least %.0f", *schema.Min)
 	case "maximum":
+		if *schema.Max == 0 {
+			return "must be 0, since Postern lacks what it would set"
+		}
 		return fmt.Sprintf("must be at most %.0f", *schema.Max)
 	case "pattern":
 		if words, ok := schema.Extensions["x-pattern-means"].(string); ok {
@@ -67,6 +70,13 @@ func reason(broken *openapi3.SchemaError) string {
 		return "must match " + schema.Pattern
 	}
 	return broken.Reason
+}
+
+func overLimit(limit uint64, unit string) string {
+	if limit == 0 {
+		return "must be empty, since Postern lacks what it would set"
+	}
+	return fmt.Sprintf("is over the limit of %d %s", limit, unit)
 }
 
 func typeName(schema *openapi3.Schema) string {

@@ -94,6 +94,9 @@ func (o *operation) validateJSON(r *http.Request, problems *fault.Problems) erro
 	if err != nil {
 		return err
 	}
+	if o.api.NullIsAbsent {
+		dropNulls(value, schema)
+	}
 	collect(schema.VisitJSON(value, openapi3.MultiErrors(), openapi3.VisitAsRequest()), nil, problems)
 	if _, isObject := value.(map[string]any); isObject && len(*problems) > 0 && o.api.Explain != nil {
 		if err := o.api.Explain(r, o.spec.OperationID, body); err != nil {
@@ -103,4 +106,16 @@ func (o *operation) validateJSON(r *http.Request, problems *fault.Problems) erro
 		}
 	}
 	return nil
+}
+
+// dropNulls removes the fields of a schema that are null, unless null has a meaning there.
+func dropNulls(value any, schema *openapi3.Schema) {
+	fields, _ := value.(map[string]any)
+	for name, property := range schema.Properties {
+		if field, sent := fields[name]; field != nil {
+			dropNulls(field, property.Value)
+		} else if sent && !property.Value.Nullable {
+			delete(fields, name)
+		}
+	}
 }

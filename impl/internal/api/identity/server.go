@@ -31,7 +31,7 @@ type Server struct {
 
 // API returns the contract, filled by the server.
 func (s *Server) API(authenticate contract.Authenticator) *contract.API {
-	api := &contract.API{Name: "identity", Authenticate: s.orHydra(authenticate), Render: render}
+	api := &contract.API{Name: "identity", Authenticate: s.orHydra(authenticate), Render: render, NullIsAbsent: true}
 	strict := gen.NewStrictHandlerWithOptions(s, nil, gen.StrictHTTPServerOptions{
 		RequestErrorHandlerFunc:  api.Undecodable,
 		ResponseErrorHandlerFunc: api.Fail,
