@@ -1,5 +1,5 @@
-// Package auth gives the generated clients their credentials. Unlike its
-// neighbours it is written by hand.
+// Package auth gives the generated clients their credentials. It is written by
+// hand. Package postern uses it to make all clients at once; this makes one:
 //
 //	client, err := configuration.NewClientWithResponses(base+"/api/v1/configuration",
 //		configuration.WithRequestEditorFn(auth.ClientCredentials(ctx, base, id, secret)))
@@ -13,10 +13,6 @@ import (
 	"net/http"
 	"net/url"
 	"os"
-	"strings"
-
-	"golang.org/x/oauth2"
-	"golang.org/x/oauth2/clientcredentials"
 )
 
 // Editor fits the WithRequestEditorFn of every generated client, and the last arguments of each call.
@@ -35,24 +31,6 @@ func Bearer(token string) Editor {
 	return func(_ context.Context, r *http.Request) error {
 		r.Header.Set("Authorization", "Bearer "+token)
 		return nil
-	}
-}
-
-// ClientCredentials gets an access token from the Postern at baseURL when one is
-// first needed, and another when that has expired. ctx must last as long as the
-// Editor, and may carry an oauth2.HTTPClient. A refusal is an *oauth2.RetrieveError.
-func ClientCredentials(ctx context.Context, baseURL, id, secret string, scopes ...string) Editor {
-	config := clientcredentials.Config{
-		ClientID: id, ClientSecret: secret, Scopes: scopes,
-		TokenURL: strings.TrimRight(baseURL, "/") + "/oauth/v1/token", AuthStyle: oauth2.AuthStyleInHeader,
-	}
-	tokens := config.TokenSource(ctx)
-	return func(_ context.Context, r *http.Request) error {
-		token, err := tokens.Token()
-		if err == nil {
-			token.SetAuthHeader(r)
-		}
-		return err
 	}
 }
 

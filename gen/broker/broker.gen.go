@@ -17,6 +17,8 @@ import (
 	"strings"
 
 	"github.com/oapi-codegen/runtime"
+
+	"github.com/postern-id/postern/gen/internal/wire"
 )
 
 // Defines values for CredentialsGrantType.
@@ -404,7 +406,7 @@ func (c *Client) GetLiveness(ctx context.Context, reqEditors ...RequestEditorFn)
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // ValidateToken Check a JWT from another issuer
@@ -421,7 +423,7 @@ func (c *Client) ValidateToken(ctx context.Context, reqEditors ...RequestEditorF
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // NewRequest Open a request for a sign-in
@@ -436,7 +438,7 @@ func (c *Client) NewRequest(ctx context.Context, userID string, params *NewReque
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // AwaitProfile Wait for the profile of the person who signs in
@@ -453,7 +455,7 @@ func (c *Client) AwaitProfile(ctx context.Context, requestID string, reqEditors 
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // GetSettings The newer spelling of /settings/fetch
@@ -468,7 +470,7 @@ func (c *Client) GetSettings(ctx context.Context, reqEditors ...RequestEditorFn)
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // PostSettingsWithBody The newer spelling of /settings/update
@@ -485,7 +487,7 @@ func (c *Client) PostSettingsWithBody(ctx context.Context, contentType string, b
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // PostSettings The newer spelling of /settings/update
@@ -502,7 +504,7 @@ func (c *Client) PostSettings(ctx context.Context, body PostSettingsJSONRequestB
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // ApplySettings Confirm that the settings are in force
@@ -519,7 +521,7 @@ func (c *Client) ApplySettings(ctx context.Context, reqEditors ...RequestEditorF
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // FetchSettings Read the settings that have a value
@@ -536,7 +538,7 @@ func (c *Client) FetchSettings(ctx context.Context, reqEditors ...RequestEditorF
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // UpdateSettingsWithBody Change some settings
@@ -555,7 +557,7 @@ func (c *Client) UpdateSettingsWithBody(ctx context.Context, contentType string,
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // UpdateSettings Change some settings
@@ -574,7 +576,7 @@ func (c *Client) UpdateSettings(ctx context.Context, body UpdateSettingsJSONRequ
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // GetStatus Report on the certificates and providers
@@ -589,7 +591,7 @@ func (c *Client) GetStatus(ctx context.Context, reqEditors ...RequestEditorFn) (
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // DeleteToken The newer spelling of /tokens/remove
@@ -604,7 +606,7 @@ func (c *Client) DeleteToken(ctx context.Context, reqEditors ...RequestEditorFn)
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // PostTokenWithBody The newer spelling of /tokens/create
@@ -621,7 +623,7 @@ func (c *Client) PostTokenWithBody(ctx context.Context, contentType string, body
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // PostToken The newer spelling of /tokens/create
@@ -638,7 +640,7 @@ func (c *Client) PostToken(ctx context.Context, body PostTokenJSONRequestBody, r
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // PostTokenWithFormdataBody The newer spelling of /tokens/create
@@ -655,7 +657,7 @@ func (c *Client) PostTokenWithFormdataBody(ctx context.Context, body PostTokenFo
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // CreateTokenWithBody Get a token for the settings
@@ -674,7 +676,7 @@ func (c *Client) CreateTokenWithBody(ctx context.Context, contentType string, bo
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // CreateToken Get a token for the settings
@@ -693,7 +695,7 @@ func (c *Client) CreateToken(ctx context.Context, body CreateTokenJSONRequestBod
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // CreateTokenWithFormdataBody Get a token for the settings
@@ -712,7 +714,7 @@ func (c *Client) CreateTokenWithFormdataBody(ctx context.Context, body CreateTok
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // RemoveToken Revoke the token that is shown
@@ -727,7 +729,7 @@ func (c *Client) RemoveToken(ctx context.Context, reqEditors ...RequestEditorFn)
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // NewGetLivenessRequest constructs an http.Request for the GetLiveness method
@@ -790,7 +792,7 @@ func NewNewRequestRequest(server string, userID string, params *NewRequestParams
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "userId", userID, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("userId", userID)
 	if err != nil {
 		return nil, err
 	}
@@ -851,7 +853,7 @@ func NewAwaitProfileRequest(server string, requestID string) (*http.Request, err
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "requestId", requestID, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("requestId", requestID)
 	if err != nil {
 		return nil, err
 	}

@@ -19,6 +19,8 @@ import (
 
 	"github.com/oapi-codegen/nullable"
 	"github.com/oapi-codegen/runtime"
+
+	"github.com/postern-id/postern/gen/internal/wire"
 )
 
 // Defines values for APIClientAuthentication.
@@ -1168,7 +1170,7 @@ func (c *Client) ListAPIClients(ctx context.Context, params *ListAPIClientsParam
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // CreateAPIClientWithBody Create an API client
@@ -1185,7 +1187,7 @@ func (c *Client) CreateAPIClientWithBody(ctx context.Context, contentType string
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // CreateAPIClient Create an API client
@@ -1202,7 +1204,7 @@ func (c *Client) CreateAPIClient(ctx context.Context, body CreateAPIClientJSONRe
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // DeleteAPIClient Delete an API client
@@ -1219,7 +1221,7 @@ func (c *Client) DeleteAPIClient(ctx context.Context, clientID string, reqEditor
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // GetAPIClient Read an API client
@@ -1234,7 +1236,7 @@ func (c *Client) GetAPIClient(ctx context.Context, clientID string, reqEditors .
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // UpdateAPIClientWithBody Change an API client
@@ -1253,7 +1255,7 @@ func (c *Client) UpdateAPIClientWithBody(ctx context.Context, clientID string, c
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // UpdateAPIClient Change an API client
@@ -1272,7 +1274,7 @@ func (c *Client) UpdateAPIClient(ctx context.Context, clientID string, body Upda
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // ListScopes List scopes
@@ -1287,7 +1289,7 @@ func (c *Client) ListScopes(ctx context.Context, params *ListScopesParams, reqEd
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // CreateScopeWithBody Create a scope
@@ -1304,7 +1306,7 @@ func (c *Client) CreateScopeWithBody(ctx context.Context, contentType string, bo
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // CreateScope Create a scope
@@ -1321,7 +1323,7 @@ func (c *Client) CreateScope(ctx context.Context, body CreateScopeJSONRequestBod
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // DeleteScope Delete a scope
@@ -1338,7 +1340,7 @@ func (c *Client) DeleteScope(ctx context.Context, scopeID string, reqEditors ...
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // GetScope Read a scope
@@ -1353,7 +1355,7 @@ func (c *Client) GetScope(ctx context.Context, scopeID string, reqEditors ...Req
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // UpdateScopeWithBody Change a scope
@@ -1372,7 +1374,7 @@ func (c *Client) UpdateScopeWithBody(ctx context.Context, scopeID string, conten
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // UpdateScope Change a scope
@@ -1391,7 +1393,7 @@ func (c *Client) UpdateScope(ctx context.Context, scopeID string, body UpdateSco
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // ListSigningKeys List the published signing keys
@@ -1406,7 +1408,7 @@ func (c *Client) ListSigningKeys(ctx context.Context, reqEditors ...RequestEdito
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // RotateSigningKey Start signing with a new key
@@ -1423,7 +1425,7 @@ func (c *Client) RotateSigningKey(ctx context.Context, reqEditors ...RequestEdit
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // RevokeSigningKeys Withdraw the active key and all before it
@@ -1440,7 +1442,7 @@ func (c *Client) RevokeSigningKeys(ctx context.Context, kid string, reqEditors .
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // ListWebClients List web clients
@@ -1455,7 +1457,7 @@ func (c *Client) ListWebClients(ctx context.Context, params *ListWebClientsParam
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // CreateWebClientWithBody Create a web client
@@ -1472,7 +1474,7 @@ func (c *Client) CreateWebClientWithBody(ctx context.Context, contentType string
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // CreateWebClient Create a web client
@@ -1489,7 +1491,7 @@ func (c *Client) CreateWebClient(ctx context.Context, body CreateWebClientJSONRe
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // DeleteWebClient Delete a web client
@@ -1506,7 +1508,7 @@ func (c *Client) DeleteWebClient(ctx context.Context, clientID string, reqEditor
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // GetWebClient Read a web client
@@ -1521,7 +1523,7 @@ func (c *Client) GetWebClient(ctx context.Context, clientID string, reqEditors .
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // UpdateWebClientWithBody Change a web client
@@ -1540,7 +1542,7 @@ func (c *Client) UpdateWebClientWithBody(ctx context.Context, clientID string, c
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // UpdateWebClient Change a web client
@@ -1559,7 +1561,7 @@ func (c *Client) UpdateWebClient(ctx context.Context, clientID string, body Upda
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // ListWebHooks List web hooks
@@ -1574,7 +1576,7 @@ func (c *Client) ListWebHooks(ctx context.Context, reqEditors ...RequestEditorFn
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // CreateWebHookWithBody Create a web hook
@@ -1591,7 +1593,7 @@ func (c *Client) CreateWebHookWithBody(ctx context.Context, contentType string, 
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // CreateWebHook Create a web hook
@@ -1608,7 +1610,7 @@ func (c *Client) CreateWebHook(ctx context.Context, body CreateWebHookJSONReques
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // DeleteWebHook Delete a web hook
@@ -1625,7 +1627,7 @@ func (c *Client) DeleteWebHook(ctx context.Context, id string, reqEditors ...Req
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // GetWebHook Read a web hook
@@ -1640,7 +1642,7 @@ func (c *Client) GetWebHook(ctx context.Context, id string, reqEditors ...Reques
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // UpdateWebHookWithBody Change a web hook
@@ -1659,7 +1661,7 @@ func (c *Client) UpdateWebHookWithBody(ctx context.Context, id string, contentTy
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // UpdateWebHook Change a web hook
@@ -1678,7 +1680,7 @@ func (c *Client) UpdateWebHook(ctx context.Context, id string, body UpdateWebHoo
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // ListWebHookFailures List a web hook's recent failures
@@ -1695,7 +1697,7 @@ func (c *Client) ListWebHookFailures(ctx context.Context, id string, reqEditors 
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // TryWebHookWithBody Try a web hook
@@ -1714,7 +1716,7 @@ func (c *Client) TryWebHookWithBody(ctx context.Context, id string, contentType 
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // TryWebHook Try a web hook
@@ -1733,7 +1735,7 @@ func (c *Client) TryWebHook(ctx context.Context, id string, body TryWebHookJSONR
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // NewListAPIClientsRequest constructs an http.Request for the ListAPIClients method
@@ -1836,7 +1838,7 @@ func NewDeleteAPIClientRequest(server string, clientID string) (*http.Request, e
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "client_id", clientID, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("client_id", clientID)
 	if err != nil {
 		return nil, err
 	}
@@ -1870,7 +1872,7 @@ func NewGetAPIClientRequest(server string, clientID string) (*http.Request, erro
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "client_id", clientID, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("client_id", clientID)
 	if err != nil {
 		return nil, err
 	}
@@ -1915,7 +1917,7 @@ func NewUpdateAPIClientRequestWithBody(server string, clientID string, contentTy
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "client_id", clientID, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("client_id", clientID)
 	if err != nil {
 		return nil, err
 	}
@@ -2045,7 +2047,7 @@ func NewDeleteScopeRequest(server string, scopeID string) (*http.Request, error)
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "scope_id", scopeID, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("scope_id", scopeID)
 	if err != nil {
 		return nil, err
 	}
@@ -2079,7 +2081,7 @@ func NewGetScopeRequest(server string, scopeID string) (*http.Request, error) {
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "scope_id", scopeID, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("scope_id", scopeID)
 	if err != nil {
 		return nil, err
 	}
@@ -2124,7 +2126,7 @@ func NewUpdateScopeRequestWithBody(server string, scopeID string, contentType st
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "scope_id", scopeID, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("scope_id", scopeID)
 	if err != nil {
 		return nil, err
 	}
@@ -2214,7 +2216,7 @@ func NewRevokeSigningKeysRequest(server string, kid string) (*http.Request, erro
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "kid", kid, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("kid", kid)
 	if err != nil {
 		return nil, err
 	}
@@ -2342,7 +2344,7 @@ func NewDeleteWebClientRequest(server string, clientID string) (*http.Request, e
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "client_id", clientID, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("client_id", clientID)
 	if err != nil {
 		return nil, err
 	}
@@ -2376,7 +2378,7 @@ func NewGetWebClientRequest(server string, clientID string) (*http.Request, erro
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "client_id", clientID, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("client_id", clientID)
 	if err != nil {
 		return nil, err
 	}
@@ -2421,7 +2423,7 @@ func NewUpdateWebClientRequestWithBody(server string, clientID string, contentTy
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "client_id", clientID, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("client_id", clientID)
 	if err != nil {
 		return nil, err
 	}
@@ -2524,7 +2526,7 @@ func NewDeleteWebHookRequest(server string, id string) (*http.Request, error) {
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
@@ -2558,7 +2560,7 @@ func NewGetWebHookRequest(server string, id string) (*http.Request, error) {
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
@@ -2603,7 +2605,7 @@ func NewUpdateWebHookRequestWithBody(server string, id string, contentType strin
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
@@ -2639,7 +2641,7 @@ func NewListWebHookFailuresRequest(server string, id string) (*http.Request, err
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
@@ -2684,7 +2686,7 @@ func NewTryWebHookRequestWithBody(server string, id string, contentType string, 
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}

@@ -3,3 +3,4 @@
 package configuration
 
 //go:generate go tool oapi-codegen -config ../oapi-codegen.yaml -package configuration -o configuration.gen.go ../../openapi/configuration.yaml
+//go:generate go run ../internal/rewire configuration.gen.go

@@ -3,26 +3,35 @@ package configuration_test
 import (
 	"context"
 	"fmt"
+	"log"
 
-	"github.com/postern-id/postern/gen/auth"
 	"github.com/postern-id/postern/gen/configuration"
 	"github.com/postern-id/postern/gen/internal/example"
+	"github.com/postern-id/postern/gen/postern"
 )
 
 func Example() {
-	ctx, postern := context.Background(), example.Start("http")
-	defer postern.Stop()
+	ctx, server := context.Background(), example.Start("http")
+	defer server.Stop()
 
-	client := example.Must(configuration.NewClientWithResponses(postern.URL+"/api/v1/configuration",
-		configuration.WithRequestEditorFn(auth.Secret("admin", postern.Secret))))
-
-	created := example.Must(client.CreateWebHookWithResponse(ctx, configuration.NewWebHook{
-		ID: new("billing"), Name: "Billing plan", Type: "CUSTOMIZE_TOKEN",
-		BaseURI: "https://billing.example/hooks", AuthenticationMethod: "JWT",
-	}))
-	fmt.Println(created.Status())
-	fmt.Println(example.Must(client.GetWebHookWithResponse(ctx, "billing")).JSON200.Name)
-	// Output:
-	// 201 Created
-	// Billing plan
+	clients, err := postern.New(server.URL, postern.Config{ClientID: "admin", ClientSecret: server.Secret})
+	if err != nil {
+		log.Panic(err)
+	}
+	_, err = clients.Configuration.CreateWebHookWithResponse(ctx, configuration.NewWebHook{
+		ID:                   new("billing"),
+		Name:                 "Billing plan",
+		Type:                 "CUSTOMIZE_TOKEN",
+		BaseURI:              "https://billing.example/hooks",
+		AuthenticationMethod: "JWT",
+	})
+	if err != nil {
+		log.Panic(err)
+	}
+	hook, err := clients.Configuration.GetWebHookWithResponse(ctx, "billing")
+	if err != nil {
+		log.Panic(err)
+	}
+	fmt.Println(hook.JSON200.Name)
+	// Output: Billing plan
 }

@@ -3,3 +3,4 @@
 package hooks
 
 //go:generate go tool oapi-codegen -config ../oapi-codegen.yaml -package hooks -o hooks.gen.go ../../openapi/hooks.yaml
+//go:generate go run ../internal/rewire hooks.gen.go

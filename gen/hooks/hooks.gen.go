@@ -18,6 +18,8 @@ import (
 
 	"github.com/oapi-codegen/nullable"
 	"github.com/oapi-codegen/runtime"
+
+	"github.com/postern-id/postern/gen/internal/wire"
 )
 
 // AccessTokenReply Example: {"additionalClaims":{"plan":"gold"},"removeScopes":["orders"]}
@@ -259,7 +261,7 @@ func (c *Client) DeliverEventWithBody(ctx context.Context, params *DeliverEventP
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // DeliverEvent Receive an event
@@ -278,7 +280,7 @@ func (c *Client) DeliverEvent(ctx context.Context, params *DeliverEventParams, b
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // GetPersonReport Report a person's groups and policies (DABP)
@@ -295,7 +297,7 @@ func (c *Client) GetPersonReport(ctx context.Context, referenceID string, reqEdi
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // CustomizeAccessTokenWithBody Shape an access token (CUSTOMIZE_TOKEN)
@@ -314,7 +316,7 @@ func (c *Client) CustomizeAccessTokenWithBody(ctx context.Context, contentType s
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // CustomizeAccessToken Shape an access token (CUSTOMIZE_TOKEN)
@@ -333,7 +335,7 @@ func (c *Client) CustomizeAccessToken(ctx context.Context, body CustomizeAccessT
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // CustomizeUserDetailsWithBody Shape a person's claims (USER_DETAILS_CUSTOMIZATION)
@@ -352,7 +354,7 @@ func (c *Client) CustomizeUserDetailsWithBody(ctx context.Context, contentType s
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // CustomizeUserDetails Shape a person's claims (USER_DETAILS_CUSTOMIZATION)
@@ -371,7 +373,7 @@ func (c *Client) CustomizeUserDetails(ctx context.Context, body CustomizeUserDet
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // NewDeliverEventRequest calls the generic DeliverEvent builder with application/json body
@@ -451,7 +453,7 @@ func NewGetPersonReportRequest(server string, referenceID string) (*http.Request
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "referenceId", referenceID, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("referenceId", referenceID)
 	if err != nil {
 		return nil, err
 	}

@@ -2,3 +2,4 @@
 package identity
 
 //go:generate go tool oapi-codegen -config ../oapi-codegen.yaml -package identity -o identity.gen.go ../../openapi/identity.yaml
+//go:generate go run ../internal/rewire identity.gen.go

@@ -16,6 +16,8 @@ import (
 	"strings"
 
 	"github.com/oapi-codegen/runtime"
+
+	"github.com/postern-id/postern/gen/internal/wire"
 )
 
 // AuthenticateReply Example: {"authenticated":true,"id":"maya","not_found":false,"redirect_to":"https://id.example.com/login/finish?login_verifier=W2ZQ7LKD4NMXHR6TBY3VCFPJG5","totp_required":false}
@@ -635,7 +637,7 @@ func (c *Client) GetChallenge(ctx context.Context, params *GetChallengeParams, r
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // CreateChallengeWithBody Create a challenge
@@ -652,7 +654,7 @@ func (c *Client) CreateChallengeWithBody(ctx context.Context, contentType string
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // CreateChallenge Create a challenge
@@ -669,7 +671,7 @@ func (c *Client) CreateChallenge(ctx context.Context, body CreateChallengeJSONRe
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // VerifyChallengeWithBody Try a code
@@ -688,7 +690,7 @@ func (c *Client) VerifyChallengeWithBody(ctx context.Context, contentType string
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // VerifyChallenge Try a code
@@ -707,7 +709,7 @@ func (c *Client) VerifyChallenge(ctx context.Context, body VerifyChallengeJSONRe
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // StartDeletionWithBody Mail a code that deletes the identity
@@ -724,7 +726,7 @@ func (c *Client) StartDeletionWithBody(ctx context.Context, contentType string, 
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // StartDeletion Mail a code that deletes the identity
@@ -741,7 +743,7 @@ func (c *Client) StartDeletion(ctx context.Context, body StartDeletionJSONReques
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // GetIdentity Read an identity
@@ -758,7 +760,7 @@ func (c *Client) GetIdentity(ctx context.Context, params *GetIdentityParams, req
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // CreateIdentityWithBody Create an identity
@@ -775,7 +777,7 @@ func (c *Client) CreateIdentityWithBody(ctx context.Context, contentType string,
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // CreateIdentity Create an identity
@@ -792,7 +794,7 @@ func (c *Client) CreateIdentity(ctx context.Context, body CreateIdentityJSONRequ
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // UpdateIdentityWithBody Change an identity's name or address
@@ -811,7 +813,7 @@ func (c *Client) UpdateIdentityWithBody(ctx context.Context, contentType string,
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // UpdateIdentity Change an identity's name or address
@@ -830,7 +832,7 @@ func (c *Client) UpdateIdentity(ctx context.Context, body UpdateIdentityJSONRequ
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // AuthenticateWithBody Finish a login with a password
@@ -851,7 +853,7 @@ func (c *Client) AuthenticateWithBody(ctx context.Context, contentType string, b
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // Authenticate Finish a login with a password
@@ -872,7 +874,7 @@ func (c *Client) Authenticate(ctx context.Context, body AuthenticateJSONRequestB
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // ConfirmDeletionWithBody Delete an identity with its mailed code
@@ -889,7 +891,7 @@ func (c *Client) ConfirmDeletionWithBody(ctx context.Context, contentType string
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // ConfirmDeletion Delete an identity with its mailed code
@@ -906,7 +908,7 @@ func (c *Client) ConfirmDeletion(ctx context.Context, body ConfirmDeletionJSONRe
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // LogoutWithBody Accept a logout
@@ -923,7 +925,7 @@ func (c *Client) LogoutWithBody(ctx context.Context, contentType string, body io
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // Logout Accept a logout
@@ -940,7 +942,7 @@ func (c *Client) Logout(ctx context.Context, body LogoutJSONRequestBody, reqEdit
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // VerifyOTPWithBody Finish a login with a TOTP code
@@ -959,7 +961,7 @@ func (c *Client) VerifyOTPWithBody(ctx context.Context, contentType string, body
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // VerifyOTP Finish a login with a TOTP code
@@ -978,7 +980,7 @@ func (c *Client) VerifyOTP(ctx context.Context, body VerifyOTPJSONRequestBody, r
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // SetPasswordWithBody Set a password
@@ -995,7 +997,7 @@ func (c *Client) SetPasswordWithBody(ctx context.Context, contentType string, bo
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // SetPassword Set a password
@@ -1012,7 +1014,7 @@ func (c *Client) SetPassword(ctx context.Context, body SetPasswordJSONRequestBod
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // PutPasswordWithBody Set a password, by PUT
@@ -1029,7 +1031,7 @@ func (c *Client) PutPasswordWithBody(ctx context.Context, contentType string, bo
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // PutPassword Set a password, by PUT
@@ -1046,7 +1048,7 @@ func (c *Client) PutPassword(ctx context.Context, body PutPasswordJSONRequestBod
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // StartRecoveryWithBody Mail a code that resets the password
@@ -1063,7 +1065,7 @@ func (c *Client) StartRecoveryWithBody(ctx context.Context, contentType string, 
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // StartRecovery Mail a code that resets the password
@@ -1080,7 +1082,7 @@ func (c *Client) StartRecovery(ctx context.Context, body StartRecoveryJSONReques
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // ConfirmRecoveryWithBody Set a password with a mailed code
@@ -1097,7 +1099,7 @@ func (c *Client) ConfirmRecoveryWithBody(ctx context.Context, contentType string
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // ConfirmRecovery Set a password with a mailed code
@@ -1114,7 +1116,7 @@ func (c *Client) ConfirmRecovery(ctx context.Context, body ConfirmRecoveryJSONRe
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // SetTOTPWithBody Turn TOTP on or off
@@ -1131,7 +1133,7 @@ func (c *Client) SetTOTPWithBody(ctx context.Context, contentType string, body i
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // SetTOTP Turn TOTP on or off
@@ -1148,7 +1150,7 @@ func (c *Client) SetTOTP(ctx context.Context, body SetTOTPJSONRequestBody, reqEd
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // PutTOTPWithBody Turn TOTP on or off, by PUT
@@ -1165,7 +1167,7 @@ func (c *Client) PutTOTPWithBody(ctx context.Context, contentType string, body i
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // PutTOTP Turn TOTP on or off, by PUT
@@ -1182,7 +1184,7 @@ func (c *Client) PutTOTP(ctx context.Context, body PutTOTPJSONRequestBody, reqEd
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // NewGetChallengeRequest constructs an http.Request for the GetChallenge method

@@ -19,6 +19,8 @@ import (
 
 	"github.com/oapi-codegen/nullable"
 	"github.com/oapi-codegen/runtime"
+
+	"github.com/postern-id/postern/gen/internal/wire"
 )
 
 // Defines values for AttemptState.
@@ -996,7 +998,7 @@ func (c *Client) ListAuthorizations(ctx context.Context, params *ListAuthorizati
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // CreateAuthorizationWithBody Create an authorization
@@ -1013,7 +1015,7 @@ func (c *Client) CreateAuthorizationWithBody(ctx context.Context, contentType st
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // CreateAuthorization Create an authorization
@@ -1030,7 +1032,7 @@ func (c *Client) CreateAuthorization(ctx context.Context, body CreateAuthorizati
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // DeleteAuthorization Delete an authorization
@@ -1047,7 +1049,7 @@ func (c *Client) DeleteAuthorization(ctx context.Context, id ID, reqEditors ...R
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // GetAuthorization Read an authorization
@@ -1062,7 +1064,7 @@ func (c *Client) GetAuthorization(ctx context.Context, id ID, reqEditors ...Requ
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // PatchAuthorizationWithBody Change an authorization, by PATCH
@@ -1079,7 +1081,7 @@ func (c *Client) PatchAuthorizationWithBody(ctx context.Context, id ID, params *
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // PatchAuthorization Change an authorization, by PATCH
@@ -1096,7 +1098,7 @@ func (c *Client) PatchAuthorization(ctx context.Context, id ID, params *PatchAut
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // UpdateAuthorizationWithBody Change an authorization
@@ -1115,7 +1117,7 @@ func (c *Client) UpdateAuthorizationWithBody(ctx context.Context, id ID, params 
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // UpdateAuthorization Change an authorization
@@ -1134,7 +1136,7 @@ func (c *Client) UpdateAuthorization(ctx context.Context, id ID, params *UpdateA
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // ListEvents List events
@@ -1151,7 +1153,7 @@ func (c *Client) ListEvents(ctx context.Context, params *ListEventsParams, reqEd
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // PublishEventWithBody Publish an event
@@ -1170,7 +1172,7 @@ func (c *Client) PublishEventWithBody(ctx context.Context, params *PublishEventP
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // PublishEvent Publish an event
@@ -1189,7 +1191,7 @@ func (c *Client) PublishEvent(ctx context.Context, params *PublishEventParams, b
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // ListSubscriptions List subscriptions
@@ -1206,7 +1208,7 @@ func (c *Client) ListSubscriptions(ctx context.Context, params *ListSubscription
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // CreateSubscriptionWithBody Create a subscription
@@ -1225,7 +1227,7 @@ func (c *Client) CreateSubscriptionWithBody(ctx context.Context, contentType str
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // CreateSubscription Create a subscription
@@ -1244,7 +1246,7 @@ func (c *Client) CreateSubscription(ctx context.Context, body CreateSubscription
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // DeleteSubscription Delete a subscription
@@ -1261,7 +1263,7 @@ func (c *Client) DeleteSubscription(ctx context.Context, id ID, reqEditors ...Re
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // GetSubscription Read a subscription
@@ -1276,7 +1278,7 @@ func (c *Client) GetSubscription(ctx context.Context, id ID, reqEditors ...Reque
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // PatchSubscriptionWithBody Change a subscription, by PATCH
@@ -1293,7 +1295,7 @@ func (c *Client) PatchSubscriptionWithBody(ctx context.Context, id ID, params *P
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // PatchSubscription Change a subscription, by PATCH
@@ -1310,7 +1312,7 @@ func (c *Client) PatchSubscription(ctx context.Context, id ID, params *PatchSubs
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // UpdateSubscriptionWithBody Change a subscription
@@ -1329,7 +1331,7 @@ func (c *Client) UpdateSubscriptionWithBody(ctx context.Context, id ID, params *
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // UpdateSubscription Change a subscription
@@ -1348,7 +1350,7 @@ func (c *Client) UpdateSubscription(ctx context.Context, id ID, params *UpdateSu
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // ListAttempts List delivery attempts
@@ -1363,7 +1365,7 @@ func (c *Client) ListAttempts(ctx context.Context, id ID, params *ListAttemptsPa
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // ReplayDelivery Send one event again
@@ -1378,7 +1380,7 @@ func (c *Client) ReplayDelivery(ctx context.Context, id ID, eventID EventID, req
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // ReplayFailed Send again every event whose last attempt failed
@@ -1393,7 +1395,7 @@ func (c *Client) ReplayFailed(ctx context.Context, id ID, reqEditors ...RequestE
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // RotateSigningSecret Make a new signing secret
@@ -1410,7 +1412,7 @@ func (c *Client) RotateSigningSecret(ctx context.Context, id ID, reqEditors ...R
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // TestSubscription Send a test event
@@ -1425,7 +1427,7 @@ func (c *Client) TestSubscription(ctx context.Context, id ID, reqEditors ...Requ
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // ListSecrets List secrets
@@ -1440,7 +1442,7 @@ func (c *Client) ListSecrets(ctx context.Context, params *ListSecretsParams, req
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // CreateSecretsWithBody Create secrets, all or none
@@ -1457,7 +1459,7 @@ func (c *Client) CreateSecretsWithBody(ctx context.Context, params *CreateSecret
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // CreateSecrets Create secrets, all or none
@@ -1474,7 +1476,7 @@ func (c *Client) CreateSecrets(ctx context.Context, params *CreateSecretsParams,
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // DeleteSecret Delete a secret
@@ -1491,7 +1493,7 @@ func (c *Client) DeleteSecret(ctx context.Context, id ID, reqEditors ...RequestE
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // GetSecret Read a secret
@@ -1506,7 +1508,7 @@ func (c *Client) GetSecret(ctx context.Context, id ID, reqEditors ...RequestEdit
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // PatchSecretWithBody Change a secret, by PATCH
@@ -1523,7 +1525,7 @@ func (c *Client) PatchSecretWithBody(ctx context.Context, id ID, contentType str
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // PatchSecret Change a secret, by PATCH
@@ -1540,7 +1542,7 @@ func (c *Client) PatchSecret(ctx context.Context, id ID, body PatchSecretJSONReq
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // UpdateSecretWithBody Change a secret
@@ -1559,7 +1561,7 @@ func (c *Client) UpdateSecretWithBody(ctx context.Context, id ID, contentType st
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // UpdateSecret Change a secret
@@ -1578,7 +1580,7 @@ func (c *Client) UpdateSecret(ctx context.Context, id ID, body UpdateSecretJSONR
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // NewListAuthorizationsRequest constructs an http.Request for the ListAuthorizations method
@@ -1789,7 +1791,7 @@ func NewDeleteAuthorizationRequest(server string, id ID) (*http.Request, error) 
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
@@ -1823,7 +1825,7 @@ func NewGetAuthorizationRequest(server string, id ID) (*http.Request, error) {
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
@@ -1868,7 +1870,7 @@ func NewPatchAuthorizationRequestWithBody(server string, id ID, params *PatchAut
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
@@ -1942,7 +1944,7 @@ func NewUpdateAuthorizationRequestWithBody(server string, id ID, params *UpdateA
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
@@ -2376,7 +2378,7 @@ func NewDeleteSubscriptionRequest(server string, id ID) (*http.Request, error) {
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
@@ -2410,7 +2412,7 @@ func NewGetSubscriptionRequest(server string, id ID) (*http.Request, error) {
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
@@ -2455,7 +2457,7 @@ func NewPatchSubscriptionRequestWithBody(server string, id ID, params *PatchSubs
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
@@ -2529,7 +2531,7 @@ func NewUpdateSubscriptionRequestWithBody(server string, id ID, params *UpdateSu
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
@@ -2592,7 +2594,7 @@ func NewListAttemptsRequest(server string, id ID, params *ListAttemptsParams) (*
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
@@ -2665,14 +2667,14 @@ func NewReplayDeliveryRequest(server string, id ID, eventID EventID) (*http.Requ
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
 
 	var pathParam1 string
 
-	pathParam1, err = runtime.StyleParamWithOptions("simple", false, "eventId", eventID, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam1, err = wire.Segment("eventId", eventID)
 	if err != nil {
 		return nil, err
 	}
@@ -2706,7 +2708,7 @@ func NewReplayFailedRequest(server string, id ID) (*http.Request, error) {
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
@@ -2740,7 +2742,7 @@ func NewRotateSigningSecretRequest(server string, id ID) (*http.Request, error) 
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
@@ -2774,7 +2776,7 @@ func NewTestSubscriptionRequest(server string, id ID) (*http.Request, error) {
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
@@ -2977,7 +2979,7 @@ func NewDeleteSecretRequest(server string, id ID) (*http.Request, error) {
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
@@ -3011,7 +3013,7 @@ func NewGetSecretRequest(server string, id ID) (*http.Request, error) {
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
@@ -3056,7 +3058,7 @@ func NewPatchSecretRequestWithBody(server string, id ID, contentType string, bod
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
@@ -3103,7 +3105,7 @@ func NewUpdateSecretRequestWithBody(server string, id ID, contentType string, bo
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}

@@ -2,3 +2,4 @@
 package oauth
 
 //go:generate go tool oapi-codegen -config ../oapi-codegen-client.yaml -package oauth -o oauth.gen.go ../../openapi/oauth.yaml
+//go:generate go run ../internal/rewire oauth.gen.go

@@ -3,21 +3,31 @@ package oauth_test
 import (
 	"context"
 	"fmt"
+	"log"
 
-	"github.com/postern-id/postern/gen/auth"
 	"github.com/postern-id/postern/gen/internal/example"
 	"github.com/postern-id/postern/gen/oauth"
+	"github.com/postern-id/postern/gen/postern"
 )
 
 func Example() {
-	ctx, postern := context.Background(), example.Start("http")
-	defer postern.Stop()
+	ctx, server := context.Background(), example.Start("http")
+	defer server.Stop()
 
-	client := example.Must(oauth.NewClientWithResponses(postern.URL+"/oauth",
-		oauth.WithRequestEditorFn(auth.Secret("admin", postern.Secret))))
-
-	tokens := example.Must(client.GetTokenWithFormdataBodyWithResponse(ctx, oauth.GetTokenFormdataRequestBody{GrantType: "client_credentials"})).JSON200
-	found := example.Must(client.IntrospectWithFormdataBodyWithResponse(ctx, oauth.IntrospectFormdataRequestBody{Token: tokens.AccessToken})).JSON200
-	fmt.Println(tokens.ExpiresIn, found.Active)
+	clients, err := postern.New(server.URL, postern.Config{ClientID: "admin", ClientSecret: server.Secret})
+	if err != nil {
+		log.Panic(err)
+	}
+	grant := oauth.TokenRequest{GrantType: "client_credentials"}
+	tokens, err := clients.OAuth.GetTokenWithFormdataBodyWithResponse(ctx, grant)
+	if err != nil {
+		log.Panic(err)
+	}
+	token := oauth.TokenReference{Token: tokens.JSON200.AccessToken}
+	found, err := clients.OAuth.IntrospectWithFormdataBodyWithResponse(ctx, token)
+	if err != nil {
+		log.Panic(err)
+	}
+	fmt.Println(tokens.JSON200.ExpiresIn, found.JSON200.Active)
 	// Output: 3600 true
 }

@@ -13,6 +13,8 @@ import (
 	"strings"
 
 	"github.com/oapi-codegen/runtime"
+
+	"github.com/postern-id/postern/gen/internal/wire"
 )
 
 // BrowserForm The parameters of the GET.
@@ -640,7 +642,7 @@ func (c *Client) GetDiscovery(ctx context.Context, reqEditors ...RequestEditorFn
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // IntrospectWithBody Look into a token
@@ -659,7 +661,7 @@ func (c *Client) IntrospectWithBody(ctx context.Context, contentType string, bod
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // IntrospectWithFormdataBody Look into a token
@@ -678,7 +680,7 @@ func (c *Client) IntrospectWithFormdataBody(ctx context.Context, body Introspect
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // Authorize Ask a person for a code
@@ -695,7 +697,7 @@ func (c *Client) Authorize(ctx context.Context, params *AuthorizeParams, reqEdit
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // AuthorizeByFormWithBody Ask a person for a code, with the parameters in a form
@@ -712,7 +714,7 @@ func (c *Client) AuthorizeByFormWithBody(ctx context.Context, contentType string
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // AuthorizeByFormWithFormdataBody Ask a person for a code, with the parameters in a form
@@ -729,7 +731,7 @@ func (c *Client) AuthorizeByFormWithFormdataBody(ctx context.Context, body Autho
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // GetKeys Publish the signing keys
@@ -744,7 +746,7 @@ func (c *Client) GetKeys(ctx context.Context, reqEditors ...RequestEditorFn) (*h
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // Logout Sign a person out
@@ -761,7 +763,7 @@ func (c *Client) Logout(ctx context.Context, params *LogoutParams, reqEditors ..
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // LogoutByFormWithBody Sign a person out, with the parameters in a form
@@ -778,7 +780,7 @@ func (c *Client) LogoutByFormWithBody(ctx context.Context, contentType string, b
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // LogoutByFormWithFormdataBody Sign a person out, with the parameters in a form
@@ -795,7 +797,7 @@ func (c *Client) LogoutByFormWithFormdataBody(ctx context.Context, body LogoutBy
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // RevokeWithBody Revoke one of the client's tokens
@@ -814,7 +816,7 @@ func (c *Client) RevokeWithBody(ctx context.Context, contentType string, body io
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // RevokeWithFormdataBody Revoke one of the client's tokens
@@ -833,7 +835,7 @@ func (c *Client) RevokeWithFormdataBody(ctx context.Context, body RevokeFormdata
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // GetTokenWithBody Issue tokens
@@ -850,7 +852,7 @@ func (c *Client) GetTokenWithBody(ctx context.Context, contentType string, body 
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // GetTokenWithFormdataBody Issue tokens
@@ -867,7 +869,7 @@ func (c *Client) GetTokenWithFormdataBody(ctx context.Context, body GetTokenForm
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // GetUserInfo Read the claims of a token's person
@@ -882,7 +884,7 @@ func (c *Client) GetUserInfo(ctx context.Context, reqEditors ...RequestEditorFn)
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // PostUserInfoWithBody Read the claims of a token's person, by POST
@@ -899,7 +901,7 @@ func (c *Client) PostUserInfoWithBody(ctx context.Context, contentType string, b
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // PostUserInfoWithFormdataBody Read the claims of a token's person, by POST
@@ -916,7 +918,7 @@ func (c *Client) PostUserInfoWithFormdataBody(ctx context.Context, body PostUser
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // NewGetDiscoveryRequest constructs an http.Request for the GetDiscovery method

@@ -18,6 +18,8 @@ import (
 
 	"github.com/oapi-codegen/nullable"
 	"github.com/oapi-codegen/runtime"
+
+	"github.com/postern-id/postern/gen/internal/wire"
 )
 
 // Attribute The person, or one of their groups. Decide by `id`.
@@ -516,7 +518,7 @@ func (c *Client) RemoveNoGroups(ctx context.Context, reqEditors ...RequestEditor
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // ListGroups List all groups
@@ -531,7 +533,7 @@ func (c *Client) ListGroups(ctx context.Context, reqEditors ...RequestEditorFn) 
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // AddNoGroups Add an empty list, which changes nothing
@@ -546,7 +548,7 @@ func (c *Client) AddNoGroups(ctx context.Context, reqEditors ...RequestEditorFn)
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // RemoveNoParents Remove an empty list, which changes nothing
@@ -561,7 +563,7 @@ func (c *Client) RemoveNoParents(ctx context.Context, child string, reqEditors .
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // ListParents List the groups that a group directly implies; a person must hold it
@@ -576,7 +578,7 @@ func (c *Client) ListParents(ctx context.Context, child string, reqEditors ...Re
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // AddNoParents Add an empty list, which changes nothing
@@ -591,7 +593,7 @@ func (c *Client) AddNoParents(ctx context.Context, child string, reqEditors ...R
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // RemoveParents Stop a group from implying others
@@ -606,7 +608,7 @@ func (c *Client) RemoveParents(ctx context.Context, child string, parents string
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // FindParents Check that a group directly implies others
@@ -621,7 +623,7 @@ func (c *Client) FindParents(ctx context.Context, child string, parents string, 
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // AddParents Let a group imply others; cycles do no harm
@@ -636,7 +638,7 @@ func (c *Client) AddParents(ctx context.Context, child string, parents string, r
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // RemoveGroups Delete groups
@@ -651,7 +653,7 @@ func (c *Client) RemoveGroups(ctx context.Context, names string, reqEditors ...R
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // FindGroups Check that groups exist
@@ -666,7 +668,7 @@ func (c *Client) FindGroups(ctx context.Context, names string, reqEditors ...Req
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // AddGroups Create groups, unless they exist
@@ -681,7 +683,7 @@ func (c *Client) AddGroups(ctx context.Context, names string, reqEditors ...Requ
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // Discover List extras for clients
@@ -696,7 +698,7 @@ func (c *Client) Discover(ctx context.Context, reqEditors ...RequestEditorFn) (*
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // RemoveOwnPasswordWithBody Remove one's own password
@@ -713,7 +715,7 @@ func (c *Client) RemoveOwnPasswordWithBody(ctx context.Context, contentType stri
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // RemoveOwnPasswordWithFormdataBody Remove one's own password
@@ -730,7 +732,7 @@ func (c *Client) RemoveOwnPasswordWithFormdataBody(ctx context.Context, body Rem
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // SetOwnPasswordWithBody Set one's own password
@@ -749,7 +751,7 @@ func (c *Client) SetOwnPasswordWithBody(ctx context.Context, contentType string,
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // SetOwnPasswordWithFormdataBody Set one's own password
@@ -768,7 +770,7 @@ func (c *Client) SetOwnPasswordWithFormdataBody(ctx context.Context, body SetOwn
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // RemovePasswordsWithBody Remove passwords
@@ -785,7 +787,7 @@ func (c *Client) RemovePasswordsWithBody(ctx context.Context, iDs string, conten
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // RemovePasswordsWithFormdataBody Remove passwords
@@ -802,7 +804,7 @@ func (c *Client) RemovePasswordsWithFormdataBody(ctx context.Context, iDs string
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // SetPasswordsWithBody Set passwords
@@ -821,7 +823,7 @@ func (c *Client) SetPasswordsWithBody(ctx context.Context, iDs string, contentTy
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // SetPasswordsWithFormdataBody Set passwords
@@ -840,7 +842,7 @@ func (c *Client) SetPasswordsWithFormdataBody(ctx context.Context, iDs string, b
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // Preauth Say how to sign in
@@ -855,7 +857,7 @@ func (c *Client) Preauth(ctx context.Context, params *PreauthParams, reqEditors 
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // SignOut Sign out
@@ -870,7 +872,7 @@ func (c *Client) SignOut(ctx context.Context, params *SignOutParams, reqEditors 
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // GetSession Say who is signed in
@@ -887,7 +889,7 @@ func (c *Client) GetSession(ctx context.Context, params *GetSessionParams, reqEd
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // SignInWithBody Sign in with a password
@@ -906,7 +908,7 @@ func (c *Client) SignInWithBody(ctx context.Context, contentType string, body io
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // SignInWithFormdataBody Sign in with a password
@@ -925,7 +927,7 @@ func (c *Client) SignInWithFormdataBody(ctx context.Context, body SignInFormdata
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // ExtendSession Extend the session
@@ -942,7 +944,7 @@ func (c *Client) ExtendSession(ctx context.Context, reqEditors ...RequestEditorF
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // SignOutNamed End a session by its key
@@ -957,7 +959,7 @@ func (c *Client) SignOutNamed(ctx context.Context, keys string, reqEditors ...Re
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // GetNamedSession Read a session by its key
@@ -974,7 +976,7 @@ func (c *Client) GetNamedSession(ctx context.Context, keys string, reqEditors ..
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // ExtendNamedSession Extend a session by its key
@@ -989,7 +991,7 @@ func (c *Client) ExtendNamedSession(ctx context.Context, keys string, reqEditors
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // RemoveNoUsers Remove an empty list, which changes nothing
@@ -1004,7 +1006,7 @@ func (c *Client) RemoveNoUsers(ctx context.Context, reqEditors ...RequestEditorF
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // ListUsers List all ids
@@ -1019,7 +1021,7 @@ func (c *Client) ListUsers(ctx context.Context, reqEditors ...RequestEditorFn) (
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // AddNoUsers Add an empty list, which changes nothing
@@ -1034,7 +1036,7 @@ func (c *Client) AddNoUsers(ctx context.Context, reqEditors ...RequestEditorFn) 
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // RemoveUsers Delete identities
@@ -1049,7 +1051,7 @@ func (c *Client) RemoveUsers(ctx context.Context, iDs string, reqEditors ...Requ
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // FindUsers Check that identities exist; a person may name only themselves
@@ -1064,7 +1066,7 @@ func (c *Client) FindUsers(ctx context.Context, iDs string, reqEditors ...Reques
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // AddUsers Create identities with no password, unless they exist
@@ -1079,7 +1081,7 @@ func (c *Client) AddUsers(ctx context.Context, iDs string, reqEditors ...Request
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // RemoveNoMemberships Remove an empty list, which changes nothing
@@ -1094,7 +1096,7 @@ func (c *Client) RemoveNoMemberships(ctx context.Context, id string, reqEditors 
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // ListMemberships List an identity's direct groups; a person may name only themselves
@@ -1109,7 +1111,7 @@ func (c *Client) ListMemberships(ctx context.Context, id string, reqEditors ...R
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // AddNoMemberships Add an empty list, which changes nothing
@@ -1124,7 +1126,7 @@ func (c *Client) AddNoMemberships(ctx context.Context, id string, reqEditors ...
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // RemoveMemberships Take an identity out of groups
@@ -1139,7 +1141,7 @@ func (c *Client) RemoveMemberships(ctx context.Context, id string, names string,
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // FindMemberships Check that an identity is directly in groups
@@ -1154,7 +1156,7 @@ func (c *Client) FindMemberships(ctx context.Context, id string, names string, r
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // AddMemberships Put an identity in groups
@@ -1169,7 +1171,7 @@ func (c *Client) AddMemberships(ctx context.Context, id string, names string, re
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // Verify Answer a reverse proxy
@@ -1186,7 +1188,7 @@ func (c *Client) Verify(ctx context.Context, params *VerifyParams, reqEditors ..
 	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
 		return nil, err
 	}
-	return c.Client.Do(req)
+	return wire.Do(c.Client, req)
 }
 
 // NewRemoveNoGroupsRequest constructs an http.Request for the RemoveNoGroups method
@@ -1276,7 +1278,7 @@ func NewRemoveNoParentsRequest(server string, child string) (*http.Request, erro
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "child", child, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("child", child)
 	if err != nil {
 		return nil, err
 	}
@@ -1310,7 +1312,7 @@ func NewListParentsRequest(server string, child string) (*http.Request, error) {
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "child", child, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("child", child)
 	if err != nil {
 		return nil, err
 	}
@@ -1344,7 +1346,7 @@ func NewAddNoParentsRequest(server string, child string) (*http.Request, error) 
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "child", child, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("child", child)
 	if err != nil {
 		return nil, err
 	}
@@ -1378,14 +1380,14 @@ func NewRemoveParentsRequest(server string, child string, parents string) (*http
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "child", child, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("child", child)
 	if err != nil {
 		return nil, err
 	}
 
 	var pathParam1 string
 
-	pathParam1, err = runtime.StyleParamWithOptions("simple", false, "parents", parents, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam1, err = wire.Segment("parents", parents)
 	if err != nil {
 		return nil, err
 	}
@@ -1419,14 +1421,14 @@ func NewFindParentsRequest(server string, child string, parents string) (*http.R
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "child", child, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("child", child)
 	if err != nil {
 		return nil, err
 	}
 
 	var pathParam1 string
 
-	pathParam1, err = runtime.StyleParamWithOptions("simple", false, "parents", parents, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam1, err = wire.Segment("parents", parents)
 	if err != nil {
 		return nil, err
 	}
@@ -1460,14 +1462,14 @@ func NewAddParentsRequest(server string, child string, parents string) (*http.Re
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "child", child, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("child", child)
 	if err != nil {
 		return nil, err
 	}
 
 	var pathParam1 string
 
-	pathParam1, err = runtime.StyleParamWithOptions("simple", false, "parents", parents, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam1, err = wire.Segment("parents", parents)
 	if err != nil {
 		return nil, err
 	}
@@ -1501,7 +1503,7 @@ func NewRemoveGroupsRequest(server string, names string) (*http.Request, error) 
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "names", names, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("names", names)
 	if err != nil {
 		return nil, err
 	}
@@ -1535,7 +1537,7 @@ func NewFindGroupsRequest(server string, names string) (*http.Request, error) {
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "names", names, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("names", names)
 	if err != nil {
 		return nil, err
 	}
@@ -1569,7 +1571,7 @@ func NewAddGroupsRequest(server string, names string) (*http.Request, error) {
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "names", names, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("names", names)
 	if err != nil {
 		return nil, err
 	}
@@ -1721,7 +1723,7 @@ func NewRemovePasswordsRequestWithBody(server string, iDs string, contentType st
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "ids", iDs, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("ids", iDs)
 	if err != nil {
 		return nil, err
 	}
@@ -1768,7 +1770,7 @@ func NewSetPasswordsRequestWithBody(server string, iDs string, contentType strin
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "ids", iDs, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("ids", iDs)
 	if err != nil {
 		return nil, err
 	}
@@ -2093,7 +2095,7 @@ func NewSignOutNamedRequest(server string, keys string) (*http.Request, error) {
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "keys", keys, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("keys", keys)
 	if err != nil {
 		return nil, err
 	}
@@ -2127,7 +2129,7 @@ func NewGetNamedSessionRequest(server string, keys string) (*http.Request, error
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "keys", keys, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("keys", keys)
 	if err != nil {
 		return nil, err
 	}
@@ -2161,7 +2163,7 @@ func NewExtendNamedSessionRequest(server string, keys string) (*http.Request, er
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "keys", keys, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("keys", keys)
 	if err != nil {
 		return nil, err
 	}
@@ -2276,7 +2278,7 @@ func NewRemoveUsersRequest(server string, iDs string) (*http.Request, error) {
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "ids", iDs, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("ids", iDs)
 	if err != nil {
 		return nil, err
 	}
@@ -2310,7 +2312,7 @@ func NewFindUsersRequest(server string, iDs string) (*http.Request, error) {
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "ids", iDs, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("ids", iDs)
 	if err != nil {
 		return nil, err
 	}
@@ -2344,7 +2346,7 @@ func NewAddUsersRequest(server string, iDs string) (*http.Request, error) {
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "ids", iDs, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("ids", iDs)
 	if err != nil {
 		return nil, err
 	}
@@ -2378,7 +2380,7 @@ func NewRemoveNoMembershipsRequest(server string, id string) (*http.Request, err
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
@@ -2412,7 +2414,7 @@ func NewListMembershipsRequest(server string, id string) (*http.Request, error) 
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
@@ -2446,7 +2448,7 @@ func NewAddNoMembershipsRequest(server string, id string) (*http.Request, error)
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
@@ -2480,14 +2482,14 @@ func NewRemoveMembershipsRequest(server string, id string, names string) (*http.
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
 
 	var pathParam1 string
 
-	pathParam1, err = runtime.StyleParamWithOptions("simple", false, "names", names, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam1, err = wire.Segment("names", names)
 	if err != nil {
 		return nil, err
 	}
@@ -2521,14 +2523,14 @@ func NewFindMembershipsRequest(server string, id string, names string) (*http.Re
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
 
 	var pathParam1 string
 
-	pathParam1, err = runtime.StyleParamWithOptions("simple", false, "names", names, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam1, err = wire.Segment("names", names)
 	if err != nil {
 		return nil, err
 	}
@@ -2562,14 +2564,14 @@ func NewAddMembershipsRequest(server string, id string, names string) (*http.Req
 
 	var pathParam0 string
 
-	pathParam0, err = runtime.StyleParamWithOptions("simple", false, "id", id, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam0, err = wire.Segment("id", id)
 	if err != nil {
 		return nil, err
 	}
 
 	var pathParam1 string
 
-	pathParam1, err = runtime.StyleParamWithOptions("simple", false, "names", names, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationPath, Type: "string", Format: ""})
+	pathParam1, err = wire.Segment("names", names)
 	if err != nil {
 		return nil, err
 	}

@@ -42,7 +42,7 @@ func Start(scheme string) Postern {
 	}}
 }
 
-// Must stands in for the handling of errors, which would be most of each example.
+// Must is for what cannot fail on a throwaway server.
 func Must[T any](value T, err error) T {
 	if err != nil {
 		panic(err)
