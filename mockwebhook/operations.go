@@ -7,6 +7,7 @@ import (
 	"io"
 	"maps"
 	"net/http"
+	"regexp"
 	"sync"
 	"time"
 
@@ -78,13 +79,25 @@ var loadRouter = sync.OnceValues(func() (routers.Router, error) {
 	return gorillamux.NewRouter(spec)
 })
 
+var hookPath = regexp.MustCompile(
+	`^(.*)(/v1/customize-access-token|/v1/customize-user-details|/delegation/api/v2/people/[^/]+/report)$`)
+
+// splitPath returns the path of the hook that was called, and that of the operation in the spec.
+// Any path but a token hook's is that of an event.
+func splitPath(call Call) (hook, operation string) {
+	if found := hookPath.FindStringSubmatch(call.Path); found != nil && call.Header.Get("Webhook-Id") == "" {
+		return found[1], found[2]
+	}
+	return "", "/"
+}
+
 // checkAgainstSpec does what the generated server leaves out, such as required fields.
-func checkAgainstSpec(ctx context.Context, call Call) error {
+func checkAgainstSpec(ctx context.Context, call Call, operation string) error {
 	router, err := loadRouter()
 	if err != nil {
 		return err
 	}
-	request, err := http.NewRequestWithContext(ctx, call.Method, call.Path, bytes.NewReader(call.Body))
+	request, err := http.NewRequestWithContext(ctx, call.Method, operation, bytes.NewReader(call.Body))
 	if err != nil {
 		return err
 	}

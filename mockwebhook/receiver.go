@@ -24,8 +24,9 @@ const maxBody = 4 << 20
 
 // Config says what a Receiver demands of a call. With no credentials in it, any caller passes.
 type Config struct {
-	// BaseURI is the address that Postern knows the receiver by. It is the
-	// audience of a JWT, and its path is cut from each request.
+	// BaseURI is the address that Postern knows the receiver by. Its path is cut from each request.
+	// Calls may come at any path under it, and that longer address is then the audience of a JWT.
+	// If it is empty, the audience is the http address that was called.
 	BaseURI string
 
 	// Issuer, if set, demands a JWT from that issuer, checked against <Issuer>/v1/keys.
@@ -85,7 +86,7 @@ type Reply struct {
 // Receiver is an http.Handler for every call in openapi/hooks.yaml.
 type Receiver struct {
 	prefix    string
-	keys      keySet
+	guards    sync.Map // audience → *guard.Hook
 	generated http.Handler
 
 	mu      sync.Mutex
@@ -125,6 +126,7 @@ func (r *Receiver) Demand(change func(*Config)) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	change(&r.config)
+	r.guards.Clear()
 }
 
 func (r *Receiver) current() Config {
@@ -178,25 +180,28 @@ func (r *Receiver) ServeHTTP(w http.ResponseWriter, request *http.Request) {
 	body, err := io.ReadAll(http.MaxBytesReader(w, request.Body, maxBody))
 	config := r.current()
 	call := Call{
-		Time: config.Now(), Method: request.Method, Path: cmp.Or(strings.TrimPrefix(request.URL.EscapedPath(), r.prefix), "/"),
-		Header: request.Header.Clone(), Body: body,
+		Time:   config.Now(),
+		Method: request.Method,
+		Path:   cmp.Or(strings.TrimPrefix(request.URL.EscapedPath(), r.prefix), "/"),
+		Header: request.Header.Clone(),
+		Body:   body,
 	}
 	if err != nil {
 		r.refuse(w, call, http.StatusBadRequest, err)
 		return
 	}
-	call.JWT, err = r.authenticate(config, request)
-	if err := cmp.Or(err, checkSigned(config, call)); err != nil {
+	hook, operation := splitPath(call)
+	if call.JWT, err = r.authenticate(config, request, call, hook); err != nil {
 		r.refuse(w, call, http.StatusUnauthorized, err)
 		return
 	}
-	if err := checkAgainstSpec(request.Context(), call); err != nil {
+	if err := checkAgainstSpec(request.Context(), call, operation); err != nil {
 		r.refuse(w, call, http.StatusBadRequest, err)
 		return
 	}
 	request = request.WithContext(context.WithValue(request.Context(), callKey{}, call))
 	request.Body = io.NopCloser(bytes.NewReader(body))
-	request.URL, _ = url.Parse(call.Path) // checkAgainstSpec has parsed it.
+	request.URL, _ = url.Parse(operation) // checkAgainstSpec has parsed it.
 	r.generated.ServeHTTP(w, request)
 }
 

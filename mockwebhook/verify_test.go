@@ -117,6 +117,44 @@ func TestChecksBasicCredentialsAndTheBody(t *testing.T) {
 	assert.Equal(t, "shop", calls[2].AccessToken.Client.ID)
 }
 
+func TestTakesCallsAtAnyPathAndABodyWithOnlyWhatIsRequired(t *testing.T) {
+	key := newKey(t)
+	issuer := publish(t, key)
+	send := func(receiver http.Handler, address, audience string) int {
+		token := jwt.NewWithClaims(jwt.SigningMethodES256, jwt.MapClaims{
+			"iss": issuer, "aud": audience, "sub": "onewelcomeAccessWebHookClient", "cid": "onewelcomeAccessWebHookClient",
+			"scope": "onewelcome_webhooks", "jti": "AT.1", "exp": time.Now().Add(time.Minute).Unix(),
+		})
+		token.Header["kid"] = "one"
+		signed, err := token.SignedString(key)
+		require.NoError(t, err)
+		request := httptest.NewRequest(http.MethodPost, address+"/v1/customize-access-token",
+			strings.NewReader(`{"client":{"id":"shop"},"scopes":[]}`))
+		request.Header.Set("Content-Type", "application/json")
+		request.Header.Set("Authorization", "Bearer "+signed)
+		reply := httptest.NewRecorder()
+		receiver.ServeHTTP(reply, request)
+		return reply.Code
+	}
+	for _, base := range []string{"", "http://localhost:4000"} {
+		receiver := mockwebhook.New(mockwebhook.Config{BaseURI: base, Issuer: issuer})
+		assert.Equal(t, 204, send(receiver, "http://localhost:4000", "http://localhost:4000"))
+		assert.Equal(t, 204, send(receiver, "http://localhost:4000/a/b", "http://localhost:4000/a/b"))
+		assert.Equal(t, 401, send(receiver, "http://localhost:4000/a/b", "http://localhost:4000/a"))
+	}
+	assert.Equal(t, 204, send(mockwebhook.New(mockwebhook.Config{Issuer: issuer}), "http://a.example/b", "http://a.example/b/"))
+
+	receiver := mockwebhook.New(mockwebhook.Config{})
+	event := httptest.NewRequest(http.MethodPost, "/crm/events?from=postern",
+		strings.NewReader(`{"type":"order.paid","timestamp":"2026-05-04T09:30:00Z","data":{}}`))
+	event.Header = http.Header{
+		"Content-Type": {"application/json"}, "Webhook-Id": {"1"}, "Webhook-Timestamp": {"1"}, "Webhook-Signature": {"v1,"},
+	}
+	receiver.ServeHTTP(httptest.NewRecorder(), event)
+	require.NoError(t, receiver.Calls()[0].Refused)
+	assert.Equal(t, []string{"/crm/events", "order.paid"}, []string{receiver.Calls()[0].Path, receiver.Calls()[0].Event.Type})
+}
+
 func Example() {
 	receiver := mockwebhook.New(mockwebhook.Config{})
 	receiver.Reply(mockwebhook.Reply{Body: `{"additionalClaims":{"plan":"gold"}}`})

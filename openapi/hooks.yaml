@@ -147,14 +147,15 @@ components:
       x-go-type: map[string]json.RawMessage
     ContextParams:
       type: object
-      description: The `hook_context_custom_param.<name>` parameters of the authorization request.
+      description: The `hook_context_custom_param.<name>` parameters of the authorization request. Postern sends null if there are none.
       nullable: true
+      x-omitempty: false
       additionalProperties: {type: array, items: {type: string}}
       x-go-type-skip-optional-pointer: true
 
     AccessTokenRequest:
       type: object
-      required: [client, scopes, contextCustomParams]
+      required: [client, scopes]
       properties:
         user: {$ref: '#/components/schemas/Reference'}
         client: {$ref: '#/components/schemas/Reference'}
@@ -185,7 +186,7 @@ components:
 
     UserDetailsRequest:
       type: object
-      required: [user, scopes, claims, contextCustomParams]
+      required: [user, scopes, claims]
       properties:
         user: {$ref: '#/components/schemas/Reference'}
         scopes: {type: array, items: {type: string}}

@@ -34,7 +34,7 @@ type AccessTokenReply struct {
 type AccessTokenRequest struct {
 	Client Reference `json:"client"`
 
-	// ContextCustomParams The `hook_context_custom_param.<name>` parameters of the authorization request.
+	// ContextCustomParams The `hook_context_custom_param.<name>` parameters of the authorization request. Postern sends null if there are none.
 	ContextCustomParams nullable.Nullable[ContextParams] `json:"contextCustomParams"`
 
 	// Scopes What is about to be granted.
@@ -46,7 +46,7 @@ type AccessTokenRequest struct {
 // Claims defines model for Claims.
 type Claims = map[string]json.RawMessage
 
-// ContextParams The `hook_context_custom_param.<name>` parameters of the authorization request.
+// ContextParams The `hook_context_custom_param.<name>` parameters of the authorization request. Postern sends null if there are none.
 type ContextParams map[string][]string
 
 // Event Example: {"data":{"actor":"client:admin","id":"maya"},"timestamp":"2026-05-04T09:30:00Z","type":"identity.created"}
@@ -82,7 +82,7 @@ type UserDetailsReply struct {
 type UserDetailsRequest struct {
 	Claims nullable.Nullable[Claims] `json:"claims"`
 
-	// ContextCustomParams The `hook_context_custom_param.<name>` parameters of the authorization request.
+	// ContextCustomParams The `hook_context_custom_param.<name>` parameters of the authorization request. Postern sends null if there are none.
 	ContextCustomParams nullable.Nullable[ContextParams] `json:"contextCustomParams"`
 	Scopes              []string                         `json:"scopes"`
 	User                Reference                        `json:"user"`

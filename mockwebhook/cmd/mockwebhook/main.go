@@ -19,7 +19,7 @@ import (
 
 type command struct {
 	Listen  string `default:"127.0.0.1:4000" help:"Address to listen on."`
-	BaseURI string `name:"base-uri" placeholder:"URL" help:"The address that Postern calls. Default: http://<listen>."`
+	BaseURI string `name:"base-uri" placeholder:"URL" help:"The address that Postern calls, if a proxy stands between."`
 
 	Issuer string `group:"Checks" placeholder:"URL" help:"Demand a JWT from this issuer, such as https://localhost:3000/oauth."`
 	CA     string `group:"Checks" name:"ca" type:"existingfile" placeholder:"FILE" help:"Trust this CA when fetching the issuer's keys."`
@@ -47,7 +47,7 @@ func (c *command) Run() error {
 	if c.Status != 0 && (c.Status < 200 || c.Status > 599) {
 		return fmt.Errorf("--status must be from 200 to 599, not %d", c.Status)
 	}
-	config := mockwebhook.Config{BaseURI: cmp.Or(c.BaseURI, "http://"+c.Listen), Issuer: strings.TrimSuffix(c.Issuer, "/"), HookName: c.Name, OnCall: show}
+	config := mockwebhook.Config{BaseURI: c.BaseURI, Issuer: c.Issuer, HookName: c.Name, OnCall: show}
 	config.Username, config.Password, _ = strings.Cut(c.Basic, ":")
 	config.HMACKey, config.HMACSecret, _ = strings.Cut(c.HMAC, ":")
 	config.APIKeyHeader, config.APIKey, _ = strings.Cut(c.APIKey, ":")
@@ -72,7 +72,7 @@ func (c *command) Run() error {
 	}
 	receiver := mockwebhook.New(config)
 	receiver.Reply(mockwebhook.Reply{Status: c.Status, Body: c.Reply, Delay: c.Delay})
-	fmt.Printf("Receiving at %s\n", config.BaseURI)
+	fmt.Printf("Receiving at %s, under any path\n", cmp.Or(c.BaseURI, "http://"+c.Listen))
 	server := &http.Server{Addr: c.Listen, Handler: receiver, ReadHeaderTimeout: 10 * time.Second}
 	return server.ListenAndServe()
 }
