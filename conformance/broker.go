@@ -1,14 +1,9 @@
 package conformance
 
 import (
-	"crypto/ed25519"
-	"crypto/rand"
-	"crypto/tls"
-	"crypto/x509"
 	"encoding/json"
 	"maps"
 	"strings"
-	"time"
 
 	"github.com/stretchr/testify/assert"
 
@@ -56,7 +51,7 @@ func brokerRules(rule rule) {
 		}
 		for _, address := range []string{p.NewLoginRequest("bob").StatusURL, "/requests/status/unknown"} {
 			p.Send("GET", address, p.Admin()).Is(401, "certificate")
-			p.SendWith(p.Presenting(selfSigned(p)), "GET", address).Is(403, "not authorized")
+			p.SendWith(p.Presenting(p.SelfSigned()), "GET", address).Is(403, "not authorized")
 		}
 	})
 
@@ -106,15 +101,6 @@ func openOwnSignIn(p *probe.Probe, browser *probe.Browser, loginURL string) prob
 		p.Skipf("the server has an upstream provider")
 	}
 	return page
-}
-
-func selfSigned(p *probe.Probe) tls.Certificate {
-	public, private, err := ed25519.GenerateKey(nil)
-	p.Must(err)
-	template := &x509.Certificate{NotBefore: p.Now().Add(-time.Hour), NotAfter: p.Now().Add(time.Hour)}
-	der, err := x509.CreateCertificate(rand.Reader, template, template, public, private)
-	p.Must(err)
-	return tls.Certificate{Certificate: [][]byte{der}, PrivateKey: private}
 }
 
 // brokerSpelling is one of the two sets of administration paths.

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"math/rand/v2"
 	"net/http"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,6 +21,7 @@ func derivedCases() (all []Case) {
 		if o.Served() {
 			all = append(all, Case{API: o.API, Rule: o.OperationID + " refuses what its spec rules out", Run: func(p *probe.Probe) {
 				d := newDerivation(p, o)
+				d.skipIfOff()
 				if o.actsOnTheWhole() && !p.Disposable {
 					d.caller = probe.Anonymous()
 					d.wrongMethod()
@@ -68,16 +70,22 @@ func (d derivation) send(s Sample, more ...probe.Option) probe.Reply {
 func (d derivation) wrongMethod() {
 	s := d.Sample()
 	s.Method = http.MethodTrace
-	assert.Contains(d, d.unlessOff(d.send(s)).Is(http.StatusMethodNotAllowed).Header.Get("Allow"), d.Method)
+	assert.Contains(d, d.send(s).Is(http.StatusMethodNotAllowed).Header.Get("Allow"), d.Method)
 }
 
-// unlessOff skips the case if the reply shows that one of the broker's optional parts is off.
-func (d derivation) unlessOff(reply probe.Reply) probe.Reply {
-	if reply.Status == http.StatusNotFound && d.API == "broker" {
-		d.Skipf("the server has %s turned off", d.Route)
+// skipIfOff skips an operation that a setting can turn off, if the server says that it has. Any other 404 is a fault.
+func (d derivation) skipIfOff() {
+	missing := d.Responses.Status(http.StatusNotFound)
+	if d.Method != http.MethodGet || missing == nil || !strings.HasSuffix(missing.Ref, "/Disabled") {
+		return
 	}
-	return reply
+	reply := d.send(d.Sample())
+	if said := turnedOff.FindString(reply.Body); reply.Status == http.StatusNotFound && said != "" {
+		d.Skipf("the server says of %s: %s", d.Route, said)
+	}
 }
+
+var turnedOff = regexp.MustCompile(`This path is off[^"]*`)
 
 func (d derivation) wrongCredentials() {
 	if d.Accepts("") {
@@ -85,7 +93,7 @@ func (d derivation) wrongCredentials() {
 	}
 	d.client = d.HTTP
 	for _, caller := range []probe.Credentials{probe.Anonymous(), probe.Bearer("nonsense")} {
-		d.unlessOff(d.send(d.Sample(), caller)).Is(http.StatusUnauthorized)
+		d.send(d.Sample(), caller).Is(http.StatusUnauthorized)
 	}
 	if !d.Accepts("machineToken") {
 		return

@@ -7,7 +7,9 @@ import (
 	"net/url"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/postern-id/postern/conformance/probe"
 )
@@ -51,4 +53,17 @@ func mask(text string, secrets []string) string {
 		text = pattern.ReplaceAllString(text, "${1}***")
 	}
 	return text
+}
+
+// printable escapes all that a terminal would act on, or XML cannot hold, but for the ends of lines.
+func printable(text string) string {
+	var shown strings.Builder
+	for _, r := range strings.ReplaceAll(text, "\r\n", "\n") { // A byte that is not UTF-8 comes as U+FFFD.
+		if r == '\n' || unicode.IsGraphic(r) {
+			shown.WriteRune(r)
+		} else {
+			shown.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
+		}
+	}
+	return shown.String()
 }

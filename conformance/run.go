@@ -16,7 +16,7 @@ import (
 type Result struct {
 	Case
 	// Failures is empty if the case passed or was skipped. Each has the fault
-	// and the last request and reply before it, with secrets masked.
+	// and the last request and reply before it, with secrets masked and control characters escaped.
 	Failures []string
 	// Skipped is why the case could not run, or "".
 	Skipped string
@@ -49,7 +49,9 @@ func RunAll(target probe.Target, cases []Case, parallel int, report func(Result)
 // Run runs one case outside go test.
 func Run(target probe.Target, c Case) Result {
 	began := time.Now()
-	r := &recorder{result: Result{Case: c}, secrets: []string{target.ClientSecret, target.BrokerAdmin.Password}}
+	r := &recorder{result: Result{Case: c}, secrets: []string{
+		target.ClientSecret, target.Token, target.BrokerAdmin.Password, target.Person.Password,
+	}}
 	observe := target.Observe
 	target.Observe = func(exchange probe.Exchange) {
 		if observe != nil {
@@ -112,13 +114,13 @@ func (r *recorder) Errorf(format string, args ...any) {
 	if r.last != nil {
 		failure += "\n" + describe(*r.last)
 	}
-	r.result.Failures = append(r.result.Failures, mask(failure, r.secrets))
+	r.result.Failures = append(r.result.Failures, printable(mask(failure, r.secrets)))
 }
 
 func (r *recorder) Skipf(format string, args ...any) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	r.result.Skipped = fmt.Sprintf(format, args...)
+	r.result.Skipped = printable(mask(fmt.Sprintf(format, args...), r.secrets))
 	runtime.Goexit()
 }
 

@@ -15,6 +15,7 @@ paths:
   /requests/new/{userId}:
     get:
       operationId: newRequest
+      x-reference: [2XX]
       summary: Open a request for a sign-in
       security: []
       parameters:
@@ -42,6 +43,7 @@ paths:
   /requests/status/{requestId}:
     get:
       operationId: awaitProfile
+      x-reference: [2XX, 401, 403, 404, 408]
       summary: Wait for the profile of the person who signs in
       description: >-
         Answers as soon as there is a profile, and gives it out once. After a 408, a 503 or a lost
@@ -91,6 +93,7 @@ paths:
   /tokens/create:
     post:
       operationId: createToken
+      x-reference: [2XX]
       summary: Get a token for the settings
       description: The fields may also be in the query, if there is no body.
       security: []
@@ -114,6 +117,7 @@ paths:
   /tokens/remove:
     post:
       operationId: removeToken
+      x-reference: [2XX]
       summary: Revoke the token that is shown
       security:
         - brokerAdminToken: []
@@ -151,6 +155,7 @@ paths:
   /settings/fetch:
     get:
       operationId: fetchSettings
+      x-reference: [2XX]
       summary: Read the settings that have a value
       description: '`ADMIN_*`, `POSTERN_*` and the settings of private keys are left out.'
       security:
@@ -165,6 +170,7 @@ paths:
   /settings/update:
     post:
       operationId: updateSettings
+      x-reference: [2XX]
       summary: Change some settings
       description: >-
         All of the changes are made or none, and they apply at once. Settings that are not shown are
@@ -321,6 +327,7 @@ components:
         application/json:
           schema:
             type: object
+            x-reference: []
             additionalProperties: {type: string}
           example: {DEFAULT_PROTOCOL: oidc, OIDC_ISSUER_URI: 'https://example.okta.com', OIDC_CLIENT_ID: postern}
     InvalidRequest:
@@ -374,6 +381,7 @@ components:
     Request:
       type: object
       required: [request, loginUrl, statusUrl, baseUrl, instanceId, userId, forceAuthn]
+      x-reference: [request, loginUrl, baseUrl, instanceId]
       properties:
         request: {type: string, pattern: '^[0-9A-HJKMNP-TV-Z]{26}$'}
         loginUrl: {type: string, description: For the person's browser.}
@@ -392,11 +400,13 @@ components:
         forceAuthn: false
     Claims:
       type: object
+      x-reference: []
       description: What a provider, or Postern, says of someone.
       x-go-type: map[string]json.RawMessage
     Credentials:
       type: object
       required: [grant_type]
+      x-reference: [grant_type]
       properties:
         grant_type: {type: string, enum: [password]}
         username: {type: string}
@@ -406,6 +416,7 @@ components:
     Token:
       type: object
       required: [token_type, access_token, expires_in]
+      x-reference: [token_type, access_token, expires_in]
       properties:
         token_type: {type: string}
         access_token: {type: string}

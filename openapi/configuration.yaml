@@ -24,6 +24,7 @@ paths:
   /web-hooks:
     get:
       operationId: listWebHooks
+      x-reference: [200, 401, 403]
       tags: [Web hooks]
       summary: List web hooks
       security:
@@ -43,6 +44,7 @@ paths:
         '503': {$ref: '#/components/responses/Unavailable'}
     post:
       operationId: createWebHook
+      x-reference: [201, 400, 401, 403, 409]
       tags: [Web hooks]
       summary: Create a web hook
       security:
@@ -73,6 +75,7 @@ paths:
         schema: {type: string, maxLength: 255}
     get:
       operationId: getWebHook
+      x-reference: [200, 401, 403, 404]
       tags: [Web hooks]
       summary: Read a web hook
       security:
@@ -94,6 +97,7 @@ paths:
         '503': {$ref: '#/components/responses/Unavailable'}
     patch:
       operationId: updateWebHook
+      x-reference: [204, 400, 401, 403, 404]
       tags: [Web hooks]
       summary: Change a web hook
       description: Fields that are not sent keep their values, and the merged result must be valid.
@@ -118,6 +122,7 @@ paths:
         '503': {$ref: '#/components/responses/Unavailable'}
     delete:
       operationId: deleteWebHook
+      x-reference: [204, 401, 403, 404]
       tags: [Web hooks]
       summary: Delete a web hook
       description: Clients that use it stop calling it.
@@ -747,6 +752,7 @@ components:
     Error:
       type: object
       required: [code, message, details]
+      x-reference: []
       properties:
         code:
           type: string
@@ -788,6 +794,7 @@ components:
     WebHook:
       type: object
       required: [id, type, name, base_uri, authentication_method]
+      x-reference: [id, type, name, base_uri, authentication_method]
       properties:
         id: {$ref: '#/components/schemas/Name'}
         type: {$ref: '#/components/schemas/WebHookType'}
@@ -804,12 +811,14 @@ components:
     WebHookList:
       type: object
       required: [result]
+      x-reference: [result]
       properties:
         result: {type: array, items: {$ref: '#/components/schemas/WebHook'}}
     NewWebHook:
       type: object
       additionalProperties: false
       required: [type, name, base_uri, authentication_method]
+      x-reference: [type, name, base_uri, authentication_method]
       properties:
         id: {type: string, maxLength: 255, description: 'If it is absent or empty, Postern makes a UUID.'}
         type: {$ref: '#/components/schemas/WebHookType'}

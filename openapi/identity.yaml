@@ -17,6 +17,7 @@ paths:
   /identities:
     post:
       operationId: createIdentity
+      x-reference: [2XX]
       summary: Create an identity
       security:
         - machineToken: ['authenticate:identity']
@@ -40,6 +41,7 @@ paths:
         '503': {$ref: '#/components/responses/Unavailable'}
     get:
       operationId: getIdentity
+      x-reference: [2XX]
       summary: Read an identity
       description: A person's token reads only that person.
       security:
@@ -63,6 +65,7 @@ paths:
         '503': {$ref: '#/components/responses/Unavailable'}
     put:
       operationId: updateIdentity
+      x-reference: [2XX]
       summary: Change an identity's name or address
       description: >-
         Fields that are not sent keep their values, and no credential ever changes. An address is
@@ -90,6 +93,7 @@ paths:
         '503': {$ref: '#/components/responses/Unavailable'}
     delete:
       operationId: startDeletion
+      x-reference: [2XX]
       summary: Mail a code that deletes the identity
       security:
         - machineToken: ['delete:identity']
@@ -120,6 +124,7 @@ paths:
   /identities/deleteverification:
     post:
       operationId: confirmDeletion
+      x-reference: [2XX]
       summary: Delete an identity with its mailed code
       security:
         - machineToken: ['delete:identity']
@@ -150,6 +155,7 @@ paths:
   /identities/authenticate:
     post:
       operationId: authenticate
+      x-reference: [2XX]
       summary: Finish a login with a password
       description: >-
         With only a `challenge`, this asks whether the browser is already signed in. When
@@ -187,6 +193,7 @@ paths:
   /identities/otp:
     post:
       operationId: verifyOTP
+      x-reference: [2XX]
       summary: Finish a login with a TOTP code
       description: It works only for a login in which this identity's password was right.
       security:
@@ -216,6 +223,7 @@ paths:
   /identities/password:
     post:
       operationId: setPassword
+      x-reference: [2XX]
       summary: Set a password
       security:
         - machineToken: ['authenticate:identity']
@@ -278,6 +286,7 @@ paths:
   /identities/totp:
     post:
       operationId: setTOTP
+      x-reference: [2XX]
       summary: Turn TOTP on or off
       security:
         - machineToken: ['authenticate:identity']
@@ -336,6 +345,7 @@ paths:
   /identities/recover:
     post:
       operationId: startRecovery
+      x-reference: [2XX]
       summary: Mail a code that resets the password
       security:
         - machineToken: ['recover:identity']
@@ -366,6 +376,7 @@ paths:
   /identities/recoververification:
     post:
       operationId: confirmRecovery
+      x-reference: [2XX]
       summary: Set a password with a mailed code
       security:
         - machineToken: ['authenticate:identity']
@@ -395,6 +406,7 @@ paths:
   /identities/logout:
     post:
       operationId: logout
+      x-reference: [2XX]
       summary: Accept a logout
       security:
         - machineToken: ['logout:identity']
@@ -423,6 +435,7 @@ paths:
   /challenges:
     post:
       operationId: createChallenge
+      x-reference: [2XX]
       summary: Create a challenge
       security:
         - machineToken: ['authenticate:identity']
@@ -449,6 +462,7 @@ paths:
         '503': {$ref: '#/components/responses/Unavailable'}
     get:
       operationId: getChallenge
+      x-reference: [2XX]
       summary: Read a challenge
       security:
         - machineToken: ['authenticate:identity']
@@ -476,6 +490,7 @@ paths:
   /challenges/verify:
     post:
       operationId: verifyChallenge
+      x-reference: [2XX]
       summary: Try a code
       description: A challenge is verified once, and is dead after five wrong codes.
       security:
@@ -626,6 +641,7 @@ components:
       type: object
       description: Without a password, the identity cannot sign in with one.
       required: [id]
+      x-reference: [id]
       properties:
         id: {$ref: '#/components/schemas/ID'}
         password: {$ref: '#/components/schemas/Password'}
@@ -635,6 +651,7 @@ components:
     Identity:
       type: object
       required: [id, password, name, email, totp_required, totp_secret]
+      x-reference: [id, password]
       properties:
         id: {type: string}
         password:
@@ -650,6 +667,7 @@ components:
     AuthenticateRequest:
       type: object
       required: [challenge]
+      x-reference: [challenge]
       properties:
         challenge: {$ref: '#/components/schemas/PageChallenge'}
         id: {type: string, maxLength: 255}
@@ -659,6 +677,7 @@ components:
     AuthenticateReply:
       type: object
       required: [id, not_found, authenticated, totp_required, redirect_to]
+      x-reference: [id, not_found, authenticated, totp_required, redirect_to]
       properties:
         id: {type: string}
         not_found: {type: boolean}
@@ -682,12 +701,14 @@ components:
     IdentityReference:
       type: object
       required: [id]
+      x-reference: [id]
       properties:
         id: {$ref: '#/components/schemas/ID'}
       example: {id: maya}
     IdentityChange:
       type: object
       required: [id]
+      x-reference: [id]
       properties:
         id: {$ref: '#/components/schemas/ID'}
         name: {type: string, maxLength: 255}
@@ -696,6 +717,7 @@ components:
     PasswordChange:
       type: object
       required: [id, password]
+      x-reference: [id, password]
       properties:
         id: {$ref: '#/components/schemas/ID'}
         password: {$ref: '#/components/schemas/Password'}
@@ -703,6 +725,7 @@ components:
     TOTPChange:
       type: object
       required: [id, totp_required]
+      x-reference: [id, totp_required]
       properties:
         id: {$ref: '#/components/schemas/ID'}
         totp_required: {type: boolean}
@@ -711,6 +734,7 @@ components:
     OTPRequest:
       type: object
       required: [id, otp, challenge]
+      x-reference: [id, otp, challenge]
       properties:
         id: {$ref: '#/components/schemas/ID'}
         otp: {$ref: '#/components/schemas/Code'}
@@ -719,6 +743,7 @@ components:
     MailSent:
       type: object
       required: [id, redirect_to]
+      x-reference: [id, redirect_to]
       properties:
         id: {type: string}
         redirect_to: {type: string}
@@ -726,6 +751,7 @@ components:
     DeletionRequest:
       type: object
       required: [id, verification_code, redirect_to]
+      x-reference: [id, verification_code, redirect_to]
       properties:
         id: {$ref: '#/components/schemas/ID'}
         verification_code: {$ref: '#/components/schemas/Code'}
@@ -734,6 +760,7 @@ components:
     RecoveryRequest:
       type: object
       required: [id, verification_code, password, redirect_to]
+      x-reference: [id, verification_code, password, redirect_to]
       properties:
         id: {$ref: '#/components/schemas/ID'}
         verification_code: {$ref: '#/components/schemas/Code'}
@@ -743,6 +770,7 @@ components:
     Verification:
       type: object
       required: [id, verified, redirect_to]
+      x-reference: [id, verified, redirect_to]
       properties:
         id: {type: string}
         verified: {type: boolean}
@@ -751,12 +779,14 @@ components:
     LogoutRequest:
       type: object
       required: [challenge]
+      x-reference: [challenge]
       properties:
         challenge: {$ref: '#/components/schemas/PageChallenge'}
       example: {challenge: R3VT6YHN2KQ5XWPLM7BZCDFGJ4}
     LogoutReply:
       type: object
       required: [redirect_to]
+      x-reference: [redirect_to]
       properties:
         redirect_to: {type: string}
       example: {redirect_to: 'https://shop.example.com/bye'}
@@ -778,6 +808,7 @@ components:
     Challenge:
       type: object
       required: [otp_challenge, sub, aud, iat, exp, ttl, redirect_to, code_type, code]
+      x-reference: []
       properties:
         otp_challenge: {type: string}
         sub: {type: string}
@@ -801,6 +832,7 @@ components:
     ChallengeAnswer:
       type: object
       required: [otp_challenge, code]
+      x-reference: [otp_challenge, code]
       properties:
         otp_challenge: {$ref: '#/components/schemas/ID'}
         code: {$ref: '#/components/schemas/Code'}
@@ -808,6 +840,7 @@ components:
     ChallengeVerification:
       type: object
       required: [otp_challenge, verified, redirect_to]
+      x-reference: [otp_challenge, verified, redirect_to]
       properties:
         otp_challenge: {type: string}
         verified: {type: boolean}

@@ -43,6 +43,7 @@ paths:
         '503': {$ref: '#/components/responses/Unavailable'}
     post:
       operationId: createSecrets
+      x-reference: [2XX]
       tags: [Secrets]
       summary: Create secrets, all or none
       security: [{machineToken: []}, {clientSecret: []}, {clientAssertion: []}]
@@ -160,6 +161,7 @@ paths:
   /notificationsvc/api/v1/authorization:
     get:
       operationId: listAuthorizations
+      x-reference: [2XX]
       tags: [Authorizations]
       summary: List authorizations
       description: >-
@@ -190,6 +192,7 @@ paths:
         '503': {$ref: '#/components/responses/Unavailable'}
     post:
       operationId: createAuthorization
+      x-reference: [2XX]
       tags: [Authorizations]
       summary: Create an authorization
       security: [{machineToken: []}, {clientSecret: []}, {clientAssertion: []}]
@@ -236,6 +239,7 @@ paths:
         '503': {$ref: '#/components/responses/Unavailable'}
     put:
       operationId: updateAuthorization
+      x-reference: [2XX]
       tags: [Authorizations]
       summary: Change an authorization
       description: >-
@@ -293,6 +297,7 @@ paths:
         '503': {$ref: '#/components/responses/Unavailable'}
     delete:
       operationId: deleteAuthorization
+      x-reference: [2XX]
       tags: [Authorizations]
       summary: Delete an authorization
       description: An authorization that a subscription uses cannot be deleted.
@@ -800,6 +805,7 @@ components:
       type: object
       description: "`_namespaces` must be among `nsfilter`, and may be left out if that names only one."
       required: [_name, _value]
+      x-reference: [_name, _value]
       properties:
         _namespaces: {$ref: '#/components/schemas/OneNamespace'}
         _name: {$ref: '#/components/schemas/Text'}
@@ -823,6 +829,7 @@ components:
       type: object
       description: A secret in the same namespace.
       required: [_name]
+      x-reference: [_name]
       properties:
         _name: {$ref: '#/components/schemas/Text'}
     BasicBlock:
@@ -848,6 +855,7 @@ components:
     Authorization:
       type: object
       required: [_id, _namespaces, _createdAt, _updatedAt, _version, _name, _description, _type]
+      x-reference: [_id, _namespaces, _name, _type]
       properties:
         _id: {type: string}
         _namespaces: {$ref: '#/components/schemas/OneNamespace'}
@@ -882,6 +890,7 @@ components:
       type: object
       description: It has the one block that goes with its type, with both fields.
       required: [_namespaces, _name, _type]
+      x-reference: [_namespaces, _name, _type]
       properties:
         _namespaces: {$ref: '#/components/schemas/OneNamespace'}
         _name: {$ref: '#/components/schemas/Text'}

@@ -1,10 +1,10 @@
 // Package openapi embeds the contracts that Postern serves and calls.
 //
 // The server routes, authenticates and validates from these files, and the
-// packages under gen are generated from them. Three extensions go beyond
+// packages under gen are generated from them. Some extensions go beyond
 // OpenAPI 3.0.3. On a path, x-aliases lists further paths that mean the same,
 // and x-cors opens it to scripts on any origin. On a schema, x-pattern-means
-// puts the pattern into words for error messages.
+// puts the pattern into words for error messages. For x-reference, see Reference.
 package openapi
 
 import (
@@ -73,4 +73,16 @@ func Routes(spec *openapi3.T, path string) []string {
 		}
 	}
 	return routes
+}
+
+// Reference reads x-reference, which marks what comes from the reference of the service that
+// a contract is compatible with. On an operation it lists statuses, with 2XX for a success whose
+// status the reference leaves open. On a schema it lists required fields. Every operation, status,
+// schema and required field that is not so marked is Postern's own.
+func Reference(extensions map[string]any) (items []string, marked bool) {
+	list, marked := extensions["x-reference"].([]any)
+	for _, item := range list {
+		items = append(items, fmt.Sprint(item))
+	}
+	return items, marked
 }

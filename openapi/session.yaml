@@ -22,6 +22,7 @@ paths:
   /preauth:
     get:
       operationId: preauth
+      x-reference: [2XX]
       tags: [Session]
       summary: Say how to sign in
       security: []
@@ -46,6 +47,7 @@ paths:
     x-aliases: [/Session]
     post:
       operationId: signIn
+      x-reference: [200, 303, 401, 409]
       tags: [Session]
       summary: Sign in with a password
       description: >-
@@ -69,6 +71,7 @@ paths:
         '503': {$ref: '#/components/responses/Unavailable'}
     get:
       operationId: getSession
+      x-reference: [200, 404]
       tags: [Session]
       summary: Say who is signed in
       description: >-
@@ -101,6 +104,7 @@ paths:
         '503': {$ref: '#/components/responses/Unavailable'}
     delete:
       operationId: signOut
+      x-reference: [200, 204, 404]
       tags: [Session]
       summary: Sign out
       security: [{sessionCookie: []}, {personToken: [session]}, {}]
@@ -804,6 +808,7 @@ components:
       type: object
       description: It has either `redirect_url` or `login_form`.
       required: [authentication-type, authentication_type]
+      x-reference: []
       properties:
         authentication-type: {type: string, x-go-name: AuthenticationTypeHyphenated, description: The same as `authentication_type`.}
         authentication_type: {type: string, description: '`database` or `oauth2`.'}
@@ -814,6 +819,7 @@ components:
     LoginForm:
       type: object
       required: [method, action, input_fields]
+      x-reference: [method, action, input_fields]
       properties:
         method: {type: string}
         action: {type: string}
@@ -821,6 +827,7 @@ components:
     InputField:
       type: object
       required: [name, type]
+      x-reference: [name, type]
       properties:
         name: {type: string}
         type: {type: string}
@@ -835,6 +842,7 @@ components:
       type: object
       description: The person, or one of their groups. Decide by `id`.
       required: [id, display_name]
+      x-reference: [id]
       properties:
         id: {type: string}
         display_name: {type: string}
@@ -845,6 +853,7 @@ components:
     Session:
       type: object
       required: [client, attributes, since, expires, seconds_remaining, vary_headers, tracking]
+      x-reference: [client, attributes, since, expires, seconds_remaining]
       properties:
         client: {$ref: '#/components/schemas/Attribute'}
         attributes:
@@ -868,6 +877,7 @@ components:
       type: object
       description: Both fields hold the same address.
       required: [logout_url, redirect_url]
+      x-reference: []
       properties:
         logout_url: {type: string}
         redirect_url: {type: string}

@@ -2,10 +2,16 @@ package probe
 
 import (
 	"cmp"
+	"crypto/ecdsa"
+	"crypto/elliptic"
+	"crypto/rand"
 	"crypto/tls"
+	"crypto/x509"
+	"crypto/x509/pkix"
 	"net/http"
 	"net/url"
 	"sync"
+	"time"
 
 	"github.com/postern-id/postern/gen/broker"
 )
@@ -17,11 +23,25 @@ func (p *Probe) Presenting(pair tls.Certificate) *http.Client {
 	return p.NewClient(config)
 }
 
+// SelfSigned returns a client certificate that no server trusts.
+func (p *Probe) SelfSigned() tls.Certificate {
+	private, err := ecdsa.GenerateKey(elliptic.P256(), rand.Reader)
+	p.Must(err)
+	template := &x509.Certificate{
+		Subject:   pkix.Name{CommonName: "conformance"},
+		NotBefore: p.Now().Add(-time.Hour),
+		NotAfter:  p.Now().Add(time.Hour),
+	}
+	der, err := x509.CreateCertificate(rand.Reader, template, template, private.Public(), private)
+	p.Must(err)
+	return tls.Certificate{Certificate: [][]byte{der}, PrivateKey: private}
+}
+
 // Program returns a client with the target's client certificate.
 func (p *Probe) Program() *http.Client {
 	p.Helper()
 	if p.ClientCertFile == "" {
-		p.Skipf("there is no client certificate for the broker")
+		p.Skipf("there is no client certificate for the broker: give --cert and --key")
 	}
 	pair, err := tls.LoadX509KeyPair(p.ClientCertFile, p.ClientKeyFile)
 	p.Must(err)
@@ -67,7 +87,7 @@ func (r LoginRequest) StartPoll() (answer func() Reply) {
 // BrokerCredentials is the form that gets a token for the broker's settings, with further name and value pairs.
 func (p *Probe) BrokerCredentials(pairs ...string) url.Values {
 	if p.BrokerAdmin.ID == "" {
-		p.Skipf("there are no credentials for the broker's administration")
+		p.Skipf("there are no credentials for the broker's administration: give --admin-password")
 	}
 	return Values(append(pairs, "grant_type", "password", "username", p.BrokerAdmin.ID, "password", p.BrokerAdmin.Password)...)
 }

@@ -61,11 +61,16 @@ func (c *checker) RoundTrip(request *http.Request) (*http.Response, error) {
 	if c.probe.Observe != nil {
 		c.probe.Observe(exchange)
 	}
+	check, standard := validate, "spec"
+	if c.probe.ReferenceOnly {
+		check, standard = validateByReference, "reference"
+	}
 	if route != nil {
-		err = validate(route.Route, exchange)
+		err = check(route.Route, exchange)
 	}
 	if err != nil {
-		c.probe.Errorf("the %d reply to %s %s breaks the spec: %v", response.StatusCode, request.Method, request.URL.Path, err)
+		c.probe.Errorf("the %d reply to %s %s breaks the %s: %v",
+			response.StatusCode, request.Method, request.URL.Path, standard, err)
 	}
 	return response, nil
 }

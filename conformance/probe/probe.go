@@ -53,6 +53,17 @@ type Target struct {
 	// Disposable allows the requests that would harm a server that does not refuse them,
 	// such as deleting the group admins. Never set it for a server that anyone needs.
 	Disposable bool
+	// ReferenceOnly holds replies to what the specs mark as the reference's, and no more.
+	// The next four then stand in for what a case would make through another API.
+	ReferenceOnly bool
+	// Token, if set, is sent in place of the client's id and secret.
+	Token string
+	// Person is someone who can sign in with a password alone.
+	Person Person
+	// Namespace is one in which the caller may do everything.
+	Namespace string
+	// AuthorizeURL begins a login, and leads to an address with its login_challenge.
+	AuthorizeURL string
 	// Observe, if set, sees every request and its reply.
 	Observe func(Exchange)
 }

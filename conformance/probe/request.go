@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"context"
 	"encoding/json"
+	"fmt"
 	"io"
 	"net/http"
 	"net/url"
@@ -43,8 +44,13 @@ func Basic(id, secret string) Credentials {
 	}
 }
 
-// Admin is the target's API client.
-func (p *Probe) Admin() Credentials { return Basic(p.ClientID, p.ClientSecret) }
+// Admin is the target's API client, or its Token.
+func (p *Probe) Admin() Credentials {
+	if p.Token != "" {
+		return Bearer(p.Token)
+	}
+	return Basic(p.ClientID, p.ClientSecret)
+}
 
 // Body sends text as it is.
 func Body(contentType, text string) Option {
@@ -117,6 +123,25 @@ func (r Reply) Is(status int, texts ...string) Reply {
 	require.Equal(r.t, status, r.Status, "status of %s %s, which answered: %.2000s", r.Request.Method, r.Request.URL.Path, r.Body)
 	for _, text := range texts {
 		assert.Contains(r.t, r.Body, text, "body of %s %s", r.Request.Method, r.Request.URL.Path)
+	}
+	return r
+}
+
+// Succeeded ends the test unless the status is a 2xx. It is for a reference that names none.
+func (r Reply) Succeeded() Reply {
+	r.t.Helper()
+	if r.Status/100 != 2 {
+		require.FailNow(r.t, fmt.Sprintf("%s %s answered %d, not a 2xx", r.Request.Method, r.Request.URL.Path, r.Status))
+	}
+	return r
+}
+
+// Refused ends the test unless the status is a 4xx, other than those of a missing route.
+func (r Reply) Refused() Reply {
+	r.t.Helper()
+	if r.Status/100 != 4 || r.Status == http.StatusNotFound || r.Status == http.StatusMethodNotAllowed {
+		require.FailNow(r.t, fmt.Sprintf("%s %s answered %d, where it should be there and refuse",
+			r.Request.Method, r.Request.URL.Path, r.Status))
 	}
 	return r
 }

@@ -35,7 +35,7 @@ func caseWith(t *testing.T, rule string) conformance.Case {
 
 var (
 	// ownName is from probe.Unique, a long number or text that stands in for one, or an id that the server made.
-	ownName = regexp.MustCompile(`(?i)(-|none_)[a-z2-7]{10}|\d{15}|x{21}|[0-9a-f-]{36}`)
+	ownName = regexp.MustCompile(`(?i)(-|none_|conformance_)[a-z2-7]{10}|\d{15}|x{21}|[0-9a-f-]{36}`)
 	// selectors are the fields by which a body chooses what it changes.
 	selectors = []string{"id", "ID", "sub", "client_id", "scope_id"}
 )
@@ -74,7 +74,7 @@ func namesWrittenTo(e probe.Exchange) (names []string) {
 		switch {
 		case strings.HasPrefix(path, "/settings") && value != nil:
 			names = append(names, name)
-		case slices.Contains(selectors, name) && regexp.MustCompile(`\w`).Match(text):
+		case slices.Contains(selectors, name) && value != nil && regexp.MustCompile(`\w`).Match(text):
 			names = append(names, string(text))
 		}
 	}

@@ -35,15 +35,18 @@ func options() []kong.Option {
 		kong.Vars{"apis": strings.Join(openapi.Names(), ", ")},
 		kong.Description(`Check a server against Postern's contracts. The suite makes its own data and removes it.
 
-  conformance run --base-url https://id.example.com --client-id admin --client-secret SECRET`),
+  conformance run --base-url https://id.example.com --client-id admin --client-secret SECRET
+  conformance run --base-url https://has.example.com --profile reference --api broker`),
 	}
 }
 
 type runCommand struct {
 	targetFlags
-	API      []string `group:"Choosing" name:"api" help:"Only these contracts: ${apis}."`
-	Match    string   `group:"Choosing" name:"run" placeholder:"REGEXP" help:"Only the cases whose rule matches."`
-	Parallel int      `group:"Choosing" default:"4" help:"How many cases run at a time."`
+	referenceFlags
+	Profile  conformance.Source `group:"Choosing" enum:"postern,reference" default:"postern" help:"With reference, check only what the five services' references say."`
+	API      []string           `group:"Choosing" name:"api" help:"Only these contracts: ${apis}."`
+	Match    string             `group:"Choosing" name:"run" placeholder:"REGEXP" help:"Only the cases whose rule matches."`
+	Parallel int                `group:"Choosing" default:"4" help:"How many cases run at a time."`
 
 	Strict bool   `group:"Reporting" help:"Fail if a case is skipped."`
 	JUnit  string `group:"Reporting" name:"junit" placeholder:"FILE" help:"Write the results as JUnit XML."`
@@ -55,12 +58,19 @@ func (c *runCommand) cases() ([]conformance.Case, error) {
 	if err != nil {
 		return nil, fmt.Errorf("--run: %w", err)
 	}
+	all := conformance.Cases()
+	if c.Profile == conformance.Reference {
+		all = conformance.ReferenceCases()
+	}
+	apis := slices.DeleteFunc(openapi.Names(), func(api string) bool {
+		return !slices.ContainsFunc(all, func(one conformance.Case) bool { return one.API == api })
+	})
 	for _, api := range c.API {
-		if !slices.Contains(openapi.Names(), api) {
-			return nil, fmt.Errorf("--api: %q is not one of %s", api, strings.Join(openapi.Names(), ", "))
+		if !slices.Contains(apis, api) {
+			return nil, fmt.Errorf("--api: %q is not one of %s", api, strings.Join(apis, ", "))
 		}
 	}
-	return slices.DeleteFunc(conformance.Cases(), func(one conformance.Case) bool {
+	return slices.DeleteFunc(all, func(one conformance.Case) bool {
 		return len(c.API) > 0 && !slices.Contains(c.API, one.API) || !match.MatchString(one.API+": "+one.Rule)
 	}), nil
 }
@@ -70,7 +80,13 @@ func (c *runCommand) Run() error {
 	if err != nil {
 		return err
 	}
-	target, err := c.target()
+	var reference *referenceFlags
+	if c.Profile == conformance.Reference {
+		reference = &c.referenceFlags
+	} else if c.referenceFlags != (referenceFlags{}) {
+		return errors.New("--token, --user, --password, --namespace and --authorize-url are for --profile reference")
+	}
+	target, err := c.target(cases, reference)
 	if err != nil {
 		return err
 	}
@@ -113,7 +129,7 @@ func (c *coverageCommand) Run() error {
 	if c.BaseURL == "" {
 		rehearsal.Run(coverage.Observe, note)
 	} else {
-		target, err := c.target()
+		target, err := c.target(conformance.Cases(), nil)
 		if err != nil {
 			return err
 		}

@@ -4,6 +4,8 @@ import (
 	"encoding/json"
 	"encoding/xml"
 	"log/slog"
+	"net/http"
+	"net/http/httptest"
 	"os"
 	"path/filepath"
 	"sync"
@@ -67,14 +69,50 @@ func TestTheRunCommand(t *testing.T) {
 	})
 
 	t.Run("a failure shows the exchange and no secret", func(t *testing.T) {
-		c := command("a web hook is created")
-		c.ClientSecret = "the-wrong-secret"
+		c := command("a new identity can be read")
+		limited := s.NewAPIClient("onegini_api_admin")
+		c.ClientID, c.ClientSecret = limited.ID, limited.Secret
 		require.ErrorContains(t, c.Run(), "does not conform")
 		var suite junitSuite
 		require.NoError(t, xml.Unmarshal(read(c.JUnit), &suite))
 		require.Equal(t, 1, suite.Failures)
 		assert.Contains(t, suite.Cases[0].Failure.Text, "> Authorization: Basic ***")
-		assert.Contains(t, suite.Cases[0].Failure.Text, "< 401 Unauthorized")
+		assert.Contains(t, suite.Cases[0].Failure.Text, "< 403 Forbidden")
+	})
+
+	t.Run("what would fail every case is one line, and no case runs", func(t *testing.T) {
+		gone, elsewhere := httptest.NewServer(nil), httptest.NewServer(http.NotFoundHandler())
+		gone.Close()
+		defer elsewhere.Close()
+		byReference := func(c *runCommand, flags referenceFlags) { c.Profile, c.referenceFlags = "reference", flags }
+		for text, spoil := range map[string]func(*runCommand){
+			"refuses --client-id":      func(c *runCommand) { c.ClientSecret = "wrong" },
+			"cannot be reached":        func(c *runCommand) { c.BaseURL = gone.URL },
+			"give --profile reference": func(c *runCommand) { c.BaseURL = elsewhere.URL },
+			"ADMIN_ENABLED off":        func(c *runCommand) { c.AdminUser, c.AdminPassword = "perforce", "x" },
+			"--cert and --key: ":       func(c *runCommand) { c.Cert, c.Key = c.CA, c.CA },
+			"refuses --token":          func(c *runCommand) { byReference(c, referenceFlags{Token: "wrong"}) },
+			"refuses --user":           func(c *runCommand) { byReference(c, referenceFlags{User: "a", Password: "b"}) },
+			"for --profile reference":  func(c *runCommand) { c.Token = "x" },
+		} {
+			c := command("")
+			spoil(c)
+			err := c.Run()
+			require.ErrorContains(t, err, text)
+			assert.NotContains(t, err.Error(), "\n")
+			assert.NoFileExists(t, c.JSON)
+		}
+	})
+
+	t.Run("the reference profile needs no client", func(t *testing.T) {
+		c := command("")
+		c.Profile, c.API, c.ClientSecret = "reference", []string{"session"}, ""
+		c.User, c.Password, c.Strict = s.First.ID, s.First.Password, true
+		require.NoError(t, c.Run())
+		assert.Contains(t, string(read(c.JSON)), `"source": "reference"`)
+		assert.NotContains(t, string(read(c.JSON)), `"source": "postern"`)
+		c.API = []string{"oauth"}
+		require.ErrorContains(t, c.Run(), "not one of broker, configuration, identity, notification, session")
 	})
 
 	t.Run("a run that checks nothing is an error", func(t *testing.T) {

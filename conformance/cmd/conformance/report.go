@@ -20,17 +20,24 @@ type report struct {
 }
 
 type entry struct {
-	API      string   `json:"api"`
-	Rule     string   `json:"rule"`
-	Status   string   `json:"status"`
-	Seconds  float64  `json:"seconds"`
-	Reason   string   `json:"reason,omitempty"`
-	Failures []string `json:"failures,omitempty"`
+	API      string             `json:"api"`
+	Rule     string             `json:"rule"`
+	Source   conformance.Source `json:"source"`
+	Status   string             `json:"status"`
+	Seconds  float64            `json:"seconds"`
+	Reason   string             `json:"reason,omitempty"`
+	Failures []string           `json:"failures,omitempty"`
 }
 
 // add counts a result and writes it for a person.
 func (r *report) add(result conformance.Result, out io.Writer) {
-	e := entry{API: result.API, Rule: result.Rule, Seconds: result.Took.Seconds(), Failures: result.Failures}
+	e := entry{
+		API:      result.API,
+		Rule:     result.Rule,
+		Source:   result.Source,
+		Seconds:  result.Took.Seconds(),
+		Failures: result.Failures,
+	}
 	switch {
 	case result.Failed():
 		r.Failed, e.Status = r.Failed+1, "failed"

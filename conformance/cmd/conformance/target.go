@@ -6,13 +6,12 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
-	"net/http"
 	"net/url"
 	"os"
 	"slices"
 	"strings"
-	"time"
 
+	"github.com/postern-id/postern/conformance"
 	"github.com/postern-id/postern/conformance/probe"
 )
 
@@ -21,6 +20,7 @@ type targetFlags struct {
 	ClientID     string `default:"admin" help:"An API client with every scope and namespace."`
 	ClientSecret string `placeholder:"SECRET" help:"Its secret."`
 	CA           string `name:"ca" type:"existingfile" placeholder:"FILE" help:"Trust this CA instead of the system's."`
+	Insecure     bool   `help:"Trust any certificate, as curl -k does. Only for a test server: secrets go to whoever answers."`
 
 	ReceiverListen string `group:"For more cases" default:"127.0.0.1:0" placeholder:"ADDRESS" help:"Where the mock receivers listen."`
 	ReceiverURL    string `group:"For more cases" name:"receiver-url" placeholder:"URL" help:"How a server on another machine reaches them."`
@@ -31,30 +31,62 @@ type targetFlags struct {
 	AdminPassword  string `group:"For more cases" placeholder:"PASSWORD" help:"That user's password."`
 }
 
-func (f targetFlags) target() (target probe.Target, err error) {
+// referenceFlags stand in for what Postern's own cases make through other APIs.
+type referenceFlags struct {
+	Token        string `group:"For --profile reference" help:"A bearer token, in place of the client's id and secret."`
+	User         string `group:"For --profile reference" placeholder:"ID" help:"Someone who can sign in with a password alone."`
+	Password     string `group:"For --profile reference" help:"Their password. It goes wherever the server sends people to sign in."`
+	Namespace    string `group:"For --profile reference" help:"One in which the caller may do everything. Default: made-up ones."`
+	AuthorizeURL string `group:"For --profile reference" name:"authorize-url" placeholder:"URL" help:"An OAuth authorization request that leads to a login_challenge."`
+}
+
+func (f referenceFlags) addTo(target *probe.Target) error {
+	if (f.User == "") != (f.Password == "") {
+		return errors.New("--user and --password go together")
+	}
+	target.ReferenceOnly = true
+	target.Token = f.Token
+	target.Person = probe.Person{ID: f.User, Password: f.Password}
+	target.Namespace = f.Namespace
+	target.AuthorizeURL = f.AuthorizeURL
+	return nil
+}
+
+// target returns the server once it has answered and has taken the credentials that the cases would use.
+// With referenceFlags it is held to the references alone.
+func (f targetFlags) target(cases []conformance.Case, reference *referenceFlags) (target probe.Target, err error) {
 	base, err := url.Parse(f.BaseURL)
 	switch {
 	case err != nil || base.Host == "":
 		return target, errors.New("--base-url must be the server's address, such as https://id.example.com")
-	case f.ClientSecret == "":
-		return target, errors.New("--client-secret is required")
+	case f.ClientSecret == "" && reference == nil:
+		return target, errors.New("--client-secret is required, but for --profile reference")
 	case (f.Cert == "") != (f.Key == ""):
 		return target, errors.New("--cert and --key go together")
 	}
 	target = probe.Target{
-		BaseURL: strings.TrimRight(f.BaseURL, "/"), ClientID: f.ClientID, ClientSecret: f.ClientSecret, MailDir: f.MailDir,
-		ClientCertFile: f.Cert, ClientKeyFile: f.Key, TLS: &tls.Config{MinVersion: tls.VersionTLS12},
+		BaseURL:        strings.TrimRight(f.BaseURL, "/"),
+		ClientID:       f.ClientID,
+		ClientSecret:   f.ClientSecret,
+		MailDir:        f.MailDir,
+		ClientCertFile: f.Cert,
+		ClientKeyFile:  f.Key,
 	}
 	if f.AdminPassword != "" {
 		target.BrokerAdmin = probe.Person{ID: f.AdminUser, Password: f.AdminPassword}
 	}
-	if f.CA != "" {
-		authority, err := os.ReadFile(f.CA)
-		if target.TLS.RootCAs = x509.NewCertPool(); err != nil || !target.TLS.RootCAs.AppendCertsFromPEM(authority) {
-			return target, fmt.Errorf("--ca: %s is not a readable PEM certificate", f.CA)
+	if reference != nil {
+		if err := reference.addTo(&target); err != nil {
+			return target, err
 		}
 	}
+	if target.TLS, err = f.tls(); err != nil {
+		return target, err
+	}
 	if err := reach(target); err != nil {
+		return target, err
+	}
+	if err := checkCredentials(target, cases); err != nil {
 		return target, err
 	}
 	if f.ReceiverURL != "" || slices.Contains([]string{"localhost", "127.0.0.1", "::1"}, base.Hostname()) {
@@ -63,15 +95,18 @@ func (f targetFlags) target() (target probe.Target, err error) {
 	return target, err
 }
 
-// reach gives one clear error where every case would give the same.
-func reach(target probe.Target) error {
-	client := &http.Client{Transport: &http.Transport{TLSClientConfig: target.TLS}, Timeout: 30 * time.Second}
-	reply, err := client.Get(target.BaseURL + "/oauth/.well-known/openid-configuration")
-	if _, untrusted := errors.AsType[x509.UnknownAuthorityError](err); untrusted {
-		return errors.New("the server's certificate is not trusted: give --ca, which for Postern's own is tls/ca.crt in its data folder")
+func (f targetFlags) tls() (*tls.Config, error) {
+	config := &tls.Config{MinVersion: tls.VersionTLS12, InsecureSkipVerify: f.Insecure}
+	if f.CA != "" {
+		authority, err := os.ReadFile(f.CA)
+		if config.RootCAs = x509.NewCertPool(); err != nil || !config.RootCAs.AppendCertsFromPEM(authority) {
+			return nil, fmt.Errorf("--ca: %s is not a readable PEM certificate", f.CA)
+		}
 	}
-	if err != nil {
-		return err
+	if f.Cert != "" {
+		if _, err := tls.LoadX509KeyPair(f.Cert, f.Key); err != nil {
+			return nil, fmt.Errorf("--cert and --key: %w", err)
+		}
 	}
-	return reply.Body.Close()
+	return config, nil
 }
