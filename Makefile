@@ -1,4 +1,4 @@
-# Go and make are all that these need, but for test-all and bench.
+# Go and make are all that these need, but for verify, test-all and bench.
 export CGO_ENABLED = 0
 
 LINT_VERSION := v2.15.0
@@ -14,6 +14,9 @@ PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64
 # The race detector gets the conformance suite and the packages with goroutines of their own. It slows SQLite
 # until busy writers time out, so tests of both databases run on PostgreSQL. RACE=./... gives it everything.
 RACE ?= -skip /sqlite ./impl ./db ./mockwebhook ./impl/internal/events/webhook ./impl/internal/apps/broker
+# The go command passes over a folder whose name starts with _.
+NODE := bin/_node/node_modules/.package-lock.json
+REDOCLY := REDOCLY_TELEMETRY=off REDOCLY_SUPPRESS_UPDATE_NOTICE=true bin/_node/node_modules/.bin/redocly
 HYDRA := bin/tools/hydra
 # Hydra reports its use whatever it is told, so it runs where there is only loopback.
 OFFLINE := unshare $(if $(filter 0,$(shell id -u)),,--map-current-user --keep-caps) --net sh -c 'ip link set lo up && exec "$$@"' offline
@@ -38,7 +41,7 @@ test: ## Run every test that needs nothing else installed, and PostgreSQL's wher
 	go test -vet=off ./...
 	@go run ./db/dbtest/leftout
 
-test-all: ## Also PostgreSQL, Chromium, nginx, Caddy and the race detector; a skip is a failure
+test-all: $(NODE) ## Also PostgreSQL, Chromium, nginx, Caddy, TypeScript and the race detector; a skip is a failure
 	POSTERN_TEST_ALL=1 $(MAKE) --no-print-directory test
 	POSTERN_TEST_ALL=1 CGO_ENABLED=1 go test -vet=off -race $(RACE)
 
@@ -63,10 +66,11 @@ generate: ## Rewrite gen/ from the specs, and docs/settings.md from the settings
 	go generate ./...
 	go run ./impl/cmd/postern settings --markdown > docs/settings.md.new && mv docs/settings.md.new docs/settings.md
 
-verify: $(LINT) $(OASDIFF) $(APIDIFF) ## Check generated code, compatibility with the release, formatting, go.mod, vet and lint
+verify: $(LINT) $(OASDIFF) $(APIDIFF) $(NODE) ## Check generated code, the specs, compatibility with the release, formatting, go.mod, vet and lint
 	@before=$$(cat gen/*/*.gen.go docs/settings.md | cksum) && $(MAKE) --no-print-directory generate && \
 		test "$$before" = "$$(cat gen/*/*.gen.go docs/settings.md | cksum)" || \
 		{ echo 'Generated files were out of date. Commit what make generate has now written.'; exit 1; }
+	$(REDOCLY) lint --format stylish openapi/*.yaml
 	openapi/compatible.sh $(OASDIFF) $(APIDIFF)
 	OASDIFF=$(abspath $(OASDIFF)) APIDIFF=$(abspath $(APIDIFF)) go test -vet=off -tags gates -run Gates ./openapi
 	go mod tidy -diff
@@ -89,6 +93,10 @@ $(APIDIFF):
 $(NFPM):
 	GOBIN=$(abspath $(@D)) go install github.com/goreleaser/nfpm/v2/cmd/nfpm@$(NFPM_VERSION)
 	mv $(@D)/nfpm $@
+
+$(NODE): conformance/typescript/package.json conformance/typescript/package-lock.json conformance/typescript/.npmrc
+	mkdir -p bin/_node && cp $^ bin/_node
+	cd bin/_node && npm ci
 
 $(HYDRA):
 	go build -C conformance/bench -o $(abspath $@) github.com/ory/hydra/v2

@@ -41,6 +41,7 @@ var loadOperations = sync.OnceValue(func() (all []Operation) {
 		if err != nil {
 			panic(err) // The specs are part of the program.
 		}
+		openapi.DropConditions(spec)
 		for path, item := range spec.Paths.Map() {
 			for method, operation := range item.Operations() {
 				all = append(all, Operation{Operation: operation, API: api, Method: method, Route: openapi.Routes(spec, path)[0], item: item})

@@ -13,3 +13,4 @@ output-options:
   naming:
     properties:
       leading-underscore: drop
+  overlay: {path: ../overlay.yaml, strict: false}

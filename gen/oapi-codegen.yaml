@@ -15,3 +15,4 @@ output-options:
   naming:
     properties:
       leading-underscore: drop
+  overlay: {path: ../overlay.yaml, strict: false}

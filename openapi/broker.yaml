@@ -402,6 +402,7 @@ components:
       type: object
       x-reference: []
       description: What a provider, or Postern, says of someone.
+      additionalProperties: true
       x-go-type: map[string]json.RawMessage
     Credentials:
       type: object
@@ -426,6 +427,7 @@ components:
     Changes:
       type: object
       description: New values by name, as strings, numbers or booleans. `""` or null removes a setting.
+      additionalProperties: true
       x-go-type: map[string]json.RawMessage
       example: {DEFAULT_PROTOCOL: saml, LOGIN_TIMEOUT: 90, FORCE_AUTHN: ''}
     Done:

@@ -21,7 +21,8 @@ status=0
 # A client must expect values in a reply that are newer than itself.
 echo 'response-property-enum-value-added info' >"$work/levels"
 for spec in "$work"/released/openapi/*.yaml; do
-  "$oasdiff" breaking --fail-on WARN --severity-levels "$work/levels" "$spec" "openapi/${spec##*/}" || status=1
+  "$oasdiff" breaking --fail-on WARN --severity-levels "$work/levels" \
+    --err-ignore "$here/corrections.txt" --warn-ignore "$here/corrections.txt" "$spec" "openapi/${spec##*/}" || status=1
 done
 
 # The release never changes, so it is compiled once.

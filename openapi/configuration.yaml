@@ -827,6 +827,10 @@ components:
         authentication_method: {$ref: '#/components/schemas/WebHookAuthentication'}
         username: {type: string, maxLength: 255, nullable: true}
         password: {type: string, maxLength: 1024, nullable: true}
+      allOf:
+        - anyOf:
+            - {required: [authentication_method], properties: {authentication_method: {type: string, enum: [JWT, NONE]}}}
+            - {required: [username, password], properties: {username: {type: string}, password: {type: string}}}
       example:
         id: billing
         type: CUSTOMIZE_TOKEN
@@ -856,6 +860,7 @@ components:
         user_id: maya
     Claims:
       type: object
+      additionalProperties: true
       x-go-type: json.RawMessage
       x-go-type-skip-optional-pointer: true
     Headers:
@@ -1095,6 +1100,19 @@ components:
         template_set: {$ref: '#/components/schemas/AlwaysEmpty'}
         device_verification_uri: {$ref: '#/components/schemas/AlwaysEmpty'}
         device_verification_uri_complete: {$ref: '#/components/schemas/AlwaysEmpty'}
+      allOf:
+        - anyOf:
+            - required: [client_secret]
+              properties: {client_authentication_method: {type: string, enum: [CLIENT_SECRET_BASIC]}, client_secret: {type: string}}
+            - required: [client_authentication_method, public_jwk]
+              properties: {client_authentication_method: {type: string, enum: [PRIVATE_KEY_JWT]}, public_jwk: {type: string}}
+            - required: [client_authentication_method, jwks_uri]
+              properties: {client_authentication_method: {type: string, enum: [PRIVATE_KEY_JWT]}, jwks_uri: {type: string}}
+            - required: [client_authentication_method]
+              properties: {client_authentication_method: {type: string, enum: [PKCE, PUBLIC]}}
+        - anyOf:
+            - {required: [grant_types], properties: {grant_types: {type: array, items: {type: string, enum: [CLIENT_CREDENTIALS]}}}}
+            - {required: [redirect_url], properties: {redirect_url: {type: string}}}
       example:
         client_id: shop
         name: Shop
@@ -1197,6 +1215,17 @@ components:
         access_token_format: {$ref: '#/components/schemas/AccessTokenFormat'}
         access_token_expires_in: {$ref: '#/components/schemas/Seconds'}
         public_base_uri: {$ref: '#/components/schemas/AlwaysEmpty'}
+      allOf:
+        - anyOf:
+            - required: [client_secret]
+              properties: {authentication_method: {type: string, enum: [client_secret_basic]}, client_secret: {type: string}}
+            - required: [authentication_method, public_jwk]
+              properties: {authentication_method: {type: string, enum: [private_key_jwt]}, public_jwk: {type: string}}
+            - required: [authentication_method, jwks_uri]
+              properties: {authentication_method: {type: string, enum: [private_key_jwt]}, jwks_uri: {type: string}}
+        - anyOf:
+            - {required: [scopes], properties: {scopes: {$ref: '#/components/schemas/Names'}}}
+            - {required: [permissions], properties: {permissions: {type: array, items: {$ref: '#/components/schemas/Permission'}}}}
       example:
         client_id: deploy
         name: Deployment pipeline

@@ -137,8 +137,7 @@ components:
       properties:
         id: {type: string}
     JSON:
-      description: Any JSON value. Numbers keep their digits.
-      nullable: true
+      description: Any JSON value, null too. Numbers keep their digits.
       x-go-type: json.RawMessage
     Claims:
       type: object
@@ -225,5 +224,5 @@ components:
       properties:
         type: {type: string}
         timestamp: {type: string, format: date-time, description: When the event happened.}
-        data: {type: object, x-go-type: json.RawMessage}
+        data: {type: object, additionalProperties: true, x-go-type: json.RawMessage}
       example: {type: identity.created, timestamp: '2026-05-04T09:30:00Z', data: {id: maya, actor: 'client:admin'}}

@@ -730,6 +730,10 @@ components:
         id: {$ref: '#/components/schemas/ID'}
         totp_required: {type: boolean}
         totp_secret: {type: string, maxLength: 512, description: Base32. Required to turn TOTP on.}
+      allOf:
+        - anyOf:
+            - {required: [totp_required], properties: {totp_required: {type: boolean, enum: [false]}}}
+            - {required: [totp_secret], properties: {totp_secret: {type: string}}}
       example: {id: maya, totp_required: true, totp_secret: MFRGGZDFMZTWQ2LKNNWG23TPOBYXE43U}
     OTPRequest:
       type: object

@@ -899,6 +899,26 @@ components:
         _basic: {$ref: '#/components/schemas/BasicBlock'}
         _hmac: {$ref: '#/components/schemas/HMACBlock'}
         _apiKey: {$ref: '#/components/schemas/APIKeyBlock'}
+      allOf:
+        - anyOf:
+            - required: [_type, _basic]
+              properties:
+                _type: {type: string, enum: [BASIC]}
+                _basic:
+                  required: [_username, _password]
+                  properties: {_username: {type: string}, _password: {$ref: '#/components/schemas/SecretName'}}
+            - required: [_type, _hmac]
+              properties:
+                _type: {type: string, enum: [HMAC]}
+                _hmac:
+                  required: [_apiKey, _secretKey]
+                  properties: {_apiKey: {type: string}, _secretKey: {$ref: '#/components/schemas/SecretName'}}
+            - required: [_type, _apiKey]
+              properties:
+                _type: {type: string, enum: [API_KEY]}
+                _apiKey:
+                  required: [_header, _value]
+                  properties: {_header: {type: string}, _value: {$ref: '#/components/schemas/SecretName'}}
       example: {_namespaces: [team-a], _name: crm, _type: HMAC, _hmac: {_apiKey: postern, _secretKey: {_name: crm-key}}}
     AuthorizationChange:
       type: object
@@ -938,6 +958,7 @@ components:
         _url: {type: string, maxLength: 4096}
         _authorization:
           description: An authorization in the same namespace. `null` removes it.
+          type: object
           nullable: true
           allOf: [{$ref: '#/components/schemas/Reference'}]
     Subscription:
@@ -986,6 +1007,9 @@ components:
         _events: {$ref: '#/components/schemas/EventPatterns'}
         _webhook: {$ref: '#/components/schemas/Webhook'}
         _status: {$ref: '#/components/schemas/SubscriptionStatus'}
+      allOf:
+        - required: [_webhook]
+          properties: {_webhook: {required: [_url], properties: {_url: {type: string}}}}
       example: {_namespaces: [team-a], _name: crm, _events: [order.*], _webhook: {_url: 'https://crm.example.com/events'}}
     SubscriptionChange:
       type: object
@@ -1043,6 +1067,7 @@ components:
     EventData:
       type: object
       description: Any JSON object of up to 256 KiB. Numbers keep their digits.
+      additionalProperties: true
       x-go-type: json.RawMessage
       x-go-type-skip-optional-pointer: true
     Event:

@@ -193,7 +193,7 @@ paths:
           description: The token is revoked, or was never a token of this client.
           content:
             application/json:
-              schema: {type: object}
+              schema: {type: object, additionalProperties: true}
               example: {}
         '400': {$ref: '#/components/responses/InvalidRequest'}
         '401': {$ref: '#/components/responses/InvalidClient'}
@@ -348,8 +348,7 @@ components:
         error_description: {type: string}
     Strings: {type: array, items: {type: string}}
     Claim:
-      description: Any JSON value.
-      nullable: true
+      description: Any JSON value, null too.
       x-go-type: json.RawMessage
     BrowserForm:
       type: object
@@ -463,7 +462,7 @@ components:
       required: [sub]
       properties:
         sub: {type: string}
-      additionalProperties: {$ref: '#/components/schemas/Claim'}
+      additionalProperties: {allOf: [{$ref: '#/components/schemas/Claim'}], x-go-type: '*Claim'}
       example: {sub: maya, name: Maya Okafor, email: maya@example.com, email_verified: true}
     Introspection:
       type: object
@@ -476,5 +475,5 @@ components:
         client_id: {type: string}
         scope: {type: string}
         exp: {type: integer, format: int64}
-      additionalProperties: {$ref: '#/components/schemas/Claim'}
+      additionalProperties: {allOf: [{$ref: '#/components/schemas/Claim'}], x-go-type: '*Claim'}
       example: {active: true, token_use: access_token, sub: maya, client_id: shop, scope: openid, exp: 1777890600, plan: gold}

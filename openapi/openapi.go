@@ -40,6 +40,12 @@ func Load(name string) (*openapi3.T, error) {
 	if err != nil {
 		return nil, fmt.Errorf("contract %s: %w", name, err)
 	}
+	for _, schema := range spec.Components.Schemas {
+		// With no type, OpenAPI 3.0.3 allows null and rules out nullable. kin-openapi needs to be told.
+		if schema.Value.IsEmpty() {
+			schema.Value.Nullable = true
+		}
+	}
 	return spec, nil
 }
 
@@ -85,4 +91,14 @@ func Reference(extensions map[string]any) (items []string, marked bool) {
 		items = append(items, fmt.Sprint(item))
 	}
 	return items, marked
+}
+
+// DropConditions removes from a contract the conditions between fields, such as that BASIC needs a password.
+// They are the allOf of a schema that has properties of its own. The server checks them in its own words.
+func DropConditions(spec *openapi3.T) {
+	for _, schema := range spec.Components.Schemas {
+		if len(schema.Value.Properties) > 0 {
+			schema.Value.AllOf = nil
+		}
+	}
 }

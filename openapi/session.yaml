@@ -55,6 +55,7 @@ paths:
         refused, and so is a POST from another site's page, but for the custom form's.
       security: [{sessionCookie: []}, {}]
       requestBody:
+        required: true
         content:
           application/x-www-form-urlencoded:
             schema: {$ref: '#/components/schemas/Credentials'}
@@ -135,7 +136,7 @@ paths:
 
   /session/{keys}:
     parameters:
-      - {name: keys, in: path, required: true, description: 'A list, with commas.', schema: {type: string, maxLength: 16384}}
+      - {name: keys, in: path, required: true, schema: {$ref: '#/components/schemas/PathList'}}
     get:
       operationId: getNamedSession
       tags: [Session]
@@ -197,7 +198,7 @@ paths:
           description: There are none.
           content:
             application/json:
-              schema: {type: object}
+              schema: {type: object, additionalProperties: true}
               example: {}
 
   /verify:
@@ -271,7 +272,7 @@ paths:
 
   /user/{ids}:
     parameters:
-      - {name: ids, in: path, required: true, description: 'A list, with commas.', schema: {type: string, maxLength: 16384}}
+      - {name: ids, in: path, required: true, schema: {$ref: '#/components/schemas/PathList'}}
     get:
       operationId: findUsers
       tags: [Users]
@@ -366,7 +367,7 @@ paths:
 
   /password/{ids}:
     parameters:
-      - {name: ids, in: path, required: true, description: 'A list, with commas.', schema: {type: string, maxLength: 16384}}
+      - {name: ids, in: path, required: true, schema: {$ref: '#/components/schemas/PathList'}}
     put:
       operationId: setPasswords
       tags: [Users]
@@ -455,7 +456,7 @@ paths:
 
   /attribute/{names}:
     parameters:
-      - {name: names, in: path, required: true, description: 'A list, with commas.', schema: {type: string, maxLength: 16384}}
+      - {name: names, in: path, required: true, schema: {$ref: '#/components/schemas/PathList'}}
     get:
       operationId: findGroups
       tags: [Groups]
@@ -549,7 +550,7 @@ paths:
   /user/{id}/attribute/{names}:
     parameters:
       - {name: id, in: path, required: true, schema: {type: string, maxLength: 16384}}
-      - {name: names, in: path, required: true, description: 'A list, with commas.', schema: {type: string, maxLength: 16384}}
+      - {name: names, in: path, required: true, schema: {$ref: '#/components/schemas/PathList'}}
     get:
       operationId: findMemberships
       tags: [Groups]
@@ -643,7 +644,7 @@ paths:
   /attribute/{child}/implies/{parents}:
     parameters:
       - {name: child, in: path, required: true, schema: {type: string, maxLength: 16384}}
-      - {name: parents, in: path, required: true, description: 'A list, with commas.', schema: {type: string, maxLength: 16384}}
+      - {name: parents, in: path, required: true, schema: {$ref: '#/components/schemas/PathList'}}
     get:
       operationId: findParents
       tags: [Groups]
@@ -804,6 +805,11 @@ components:
           schema: {type: string}
 
   schemas:
+    PathList:
+      description: One item, or several with commas between them. A comma in an item is `%2C`.
+      anyOf: [{type: string}, {type: array, minItems: 1, items: {type: string}}]
+      maxLength: 16384
+      x-go-type: string
     Preauth:
       type: object
       description: It has either `redirect_url` or `login_form`.

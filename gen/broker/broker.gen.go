@@ -3572,20 +3572,20 @@ func HandlerWithOptions(si ServerInterface, options StdHTTPServerOptions) http.H
 		ErrorHandlerFunc:   options.ErrorHandlerFunc,
 	}
 
+	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/liveness", wrapper.GetLiveness)
+	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/oauth/validate", wrapper.ValidateToken)
 	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/requests/new/{userId}", wrapper.NewRequest)
 	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/requests/status/{requestId}", wrapper.AwaitProfile)
-	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/tokens/create", wrapper.CreateToken)
-	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/tokens/remove", wrapper.RemoveToken)
-	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/tokens", wrapper.DeleteToken)
-	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/tokens", wrapper.PostToken)
-	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/settings/fetch", wrapper.FetchSettings)
-	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/settings/update", wrapper.UpdateSettings)
 	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/settings", wrapper.GetSettings)
 	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/settings", wrapper.PostSettings)
 	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/settings/apply", wrapper.ApplySettings)
-	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/oauth/validate", wrapper.ValidateToken)
+	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/settings/fetch", wrapper.FetchSettings)
+	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/settings/update", wrapper.UpdateSettings)
 	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/status", wrapper.GetStatus)
-	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/liveness", wrapper.GetLiveness)
+	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/tokens", wrapper.DeleteToken)
+	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/tokens", wrapper.PostToken)
+	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/tokens/create", wrapper.CreateToken)
+	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/tokens/remove", wrapper.RemoveToken)
 
 	return m
 }

@@ -8261,18 +8261,6 @@ func HandlerWithOptions(si ServerInterface, options StdHTTPServerOptions) http.H
 		ErrorHandlerFunc:   options.ErrorHandlerFunc,
 	}
 
-	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/web-hooks", wrapper.ListWebHooks)
-	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/web-hooks", wrapper.CreateWebHook)
-	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/web-hooks/{id}", wrapper.DeleteWebHook)
-	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/web-hooks/{id}", wrapper.GetWebHook)
-	m.HandleFunc(http.MethodPatch+" "+options.BaseURL+"/web-hooks/{id}", wrapper.UpdateWebHook)
-	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/web-hooks/{id}/try", wrapper.TryWebHook)
-	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/web-hooks/{id}/failures", wrapper.ListWebHookFailures)
-	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/web-clients", wrapper.ListWebClients)
-	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/web-clients", wrapper.CreateWebClient)
-	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/web-clients/{client_id}", wrapper.DeleteWebClient)
-	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/web-clients/{client_id}", wrapper.GetWebClient)
-	m.HandleFunc(http.MethodPatch+" "+options.BaseURL+"/web-clients/{client_id}", wrapper.UpdateWebClient)
 	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/api-clients", wrapper.ListAPIClients)
 	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/api-clients", wrapper.CreateAPIClient)
 	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/api-clients/{client_id}", wrapper.DeleteAPIClient)
@@ -8286,6 +8274,18 @@ func HandlerWithOptions(si ServerInterface, options StdHTTPServerOptions) http.H
 	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/signing-keys", wrapper.ListSigningKeys)
 	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/signing-keys", wrapper.RotateSigningKey)
 	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/signing-keys/{kid}/revoke", wrapper.RevokeSigningKeys)
+	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/web-clients", wrapper.ListWebClients)
+	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/web-clients", wrapper.CreateWebClient)
+	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/web-clients/{client_id}", wrapper.DeleteWebClient)
+	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/web-clients/{client_id}", wrapper.GetWebClient)
+	m.HandleFunc(http.MethodPatch+" "+options.BaseURL+"/web-clients/{client_id}", wrapper.UpdateWebClient)
+	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/web-hooks", wrapper.ListWebHooks)
+	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/web-hooks", wrapper.CreateWebHook)
+	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/web-hooks/{id}", wrapper.DeleteWebHook)
+	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/web-hooks/{id}", wrapper.GetWebHook)
+	m.HandleFunc(http.MethodPatch+" "+options.BaseURL+"/web-hooks/{id}", wrapper.UpdateWebHook)
+	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/web-hooks/{id}/failures", wrapper.ListWebHookFailures)
+	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/web-hooks/{id}/try", wrapper.TryWebHook)
 
 	return m
 }

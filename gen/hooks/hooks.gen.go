@@ -58,7 +58,7 @@ type Event struct {
 	Type      string    `json:"type"`
 }
 
-// JSON Any JSON value. Numbers keep their digits.
+// JSON Any JSON value, null too. Numbers keep their digits.
 type JSON = json.RawMessage
 
 // PersonReport An empty object changes nothing. Other keys without `groups` are a fault.
@@ -1307,10 +1307,10 @@ func HandlerWithOptions(si ServerInterface, options StdHTTPServerOptions) http.H
 		ErrorHandlerFunc:   options.ErrorHandlerFunc,
 	}
 
+	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/{$}", wrapper.DeliverEvent)
+	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/delegation/api/v2/people/{referenceId}/report", wrapper.GetPersonReport)
 	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/v1/customize-access-token", wrapper.CustomizeAccessToken)
 	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/v1/customize-user-details", wrapper.CustomizeUserDetails)
-	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/delegation/api/v2/people/{referenceId}/report", wrapper.GetPersonReport)
-	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/{$}", wrapper.DeliverEvent)
 
 	return m
 }

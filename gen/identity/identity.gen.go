@@ -5645,23 +5645,23 @@ func HandlerWithOptions(si ServerInterface, options StdHTTPServerOptions) http.H
 		ErrorHandlerFunc:   options.ErrorHandlerFunc,
 	}
 
+	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/challenges", wrapper.GetChallenge)
+	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/challenges", wrapper.CreateChallenge)
+	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/challenges/verify", wrapper.VerifyChallenge)
 	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/identities", wrapper.StartDeletion)
 	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/identities", wrapper.GetIdentity)
 	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/identities", wrapper.CreateIdentity)
 	m.HandleFunc(http.MethodPut+" "+options.BaseURL+"/identities", wrapper.UpdateIdentity)
-	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/identities/deleteverification", wrapper.ConfirmDeletion)
 	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/identities/authenticate", wrapper.Authenticate)
+	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/identities/deleteverification", wrapper.ConfirmDeletion)
+	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/identities/logout", wrapper.Logout)
 	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/identities/otp", wrapper.VerifyOTP)
 	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/identities/password", wrapper.SetPassword)
 	m.HandleFunc(http.MethodPut+" "+options.BaseURL+"/identities/password", wrapper.PutPassword)
-	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/identities/totp", wrapper.SetTOTP)
-	m.HandleFunc(http.MethodPut+" "+options.BaseURL+"/identities/totp", wrapper.PutTOTP)
 	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/identities/recover", wrapper.StartRecovery)
 	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/identities/recoververification", wrapper.ConfirmRecovery)
-	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/identities/logout", wrapper.Logout)
-	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/challenges", wrapper.GetChallenge)
-	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/challenges", wrapper.CreateChallenge)
-	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/challenges/verify", wrapper.VerifyChallenge)
+	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/identities/totp", wrapper.SetTOTP)
+	m.HandleFunc(http.MethodPut+" "+options.BaseURL+"/identities/totp", wrapper.PutTOTP)
 
 	return m
 }

@@ -20,7 +20,7 @@ import (
 // BrowserForm The parameters of the GET.
 type BrowserForm map[string]string
 
-// Claim Any JSON value.
+// Claim Any JSON value, null too.
 type Claim = json.RawMessage
 
 // Discovery defines model for Discovery.

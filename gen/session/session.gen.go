@@ -81,6 +81,9 @@ type PasswordChange struct {
 // PasswordsSet Example: {"jonas":"x7Kq2mPw9T","maya":true}
 type PasswordsSet map[string]json.RawMessage
 
+// PathList One item, or several with commas between them. A comma in an item is `%2C`.
+type PathList = string
+
 // Preauth It has either `redirect_url` or `login_form`.
 //
 // Example: {"authentication-type":"database","authentication_type":"database","redirect_url":"https://id.example.com/login"}
@@ -283,32 +286,32 @@ type ClientInterface interface {
 	// RemoveParents Stop a group from implying others
 	//
 	// Corresponds with DELETE /attribute/{child}/implies/{parents} (the `RemoveParents` operationId).
-	RemoveParents(ctx context.Context, child string, parents string, reqEditors ...RequestEditorFn) (*http.Response, error)
+	RemoveParents(ctx context.Context, child string, parents PathList, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// FindParents Check that a group directly implies others
 	//
 	// Corresponds with GET /attribute/{child}/implies/{parents} (the `FindParents` operationId).
-	FindParents(ctx context.Context, child string, parents string, reqEditors ...RequestEditorFn) (*http.Response, error)
+	FindParents(ctx context.Context, child string, parents PathList, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// AddParents Let a group imply others; cycles do no harm
 	//
 	// Corresponds with PUT /attribute/{child}/implies/{parents} (the `AddParents` operationId).
-	AddParents(ctx context.Context, child string, parents string, reqEditors ...RequestEditorFn) (*http.Response, error)
+	AddParents(ctx context.Context, child string, parents PathList, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// RemoveGroups Delete groups
 	//
 	// Corresponds with DELETE /attribute/{names} (the `RemoveGroups` operationId).
-	RemoveGroups(ctx context.Context, names string, reqEditors ...RequestEditorFn) (*http.Response, error)
+	RemoveGroups(ctx context.Context, names PathList, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// FindGroups Check that groups exist
 	//
 	// Corresponds with GET /attribute/{names} (the `FindGroups` operationId).
-	FindGroups(ctx context.Context, names string, reqEditors ...RequestEditorFn) (*http.Response, error)
+	FindGroups(ctx context.Context, names PathList, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// AddGroups Create groups, unless they exist
 	//
 	// Corresponds with PUT /attribute/{names} (the `AddGroups` operationId).
-	AddGroups(ctx context.Context, names string, reqEditors ...RequestEditorFn) (*http.Response, error)
+	AddGroups(ctx context.Context, names PathList, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// Discover List extras for clients
 	//
@@ -352,14 +355,14 @@ type ClientInterface interface {
 	// Takes any type of body and a specified content type.
 	//
 	// Corresponds with DELETE /password/{ids} (the `RemovePasswords` operationId).
-	RemovePasswordsWithBody(ctx context.Context, iDs string, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error)
+	RemovePasswordsWithBody(ctx context.Context, iDs PathList, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// RemovePasswordsWithFormdataBody Remove passwords
 	//
 	// Takes a body of the `application/x-www-form-urlencoded` content type.
 	//
 	// Corresponds with DELETE /password/{ids} (the `RemovePasswords` operationId).
-	RemovePasswordsWithFormdataBody(ctx context.Context, iDs string, body RemovePasswordsFormdataRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
+	RemovePasswordsWithFormdataBody(ctx context.Context, iDs PathList, body RemovePasswordsFormdataRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// SetPasswordsWithBody Set passwords
 	//
@@ -368,7 +371,7 @@ type ClientInterface interface {
 	// Takes any type of body and a specified content type.
 	//
 	// Corresponds with PUT /password/{ids} (the `SetPasswords` operationId).
-	SetPasswordsWithBody(ctx context.Context, iDs string, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error)
+	SetPasswordsWithBody(ctx context.Context, iDs PathList, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// SetPasswordsWithFormdataBody Set passwords
 	//
@@ -377,7 +380,7 @@ type ClientInterface interface {
 	// Takes a body of the `application/x-www-form-urlencoded` content type.
 	//
 	// Corresponds with PUT /password/{ids} (the `SetPasswords` operationId).
-	SetPasswordsWithFormdataBody(ctx context.Context, iDs string, body SetPasswordsFormdataRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
+	SetPasswordsWithFormdataBody(ctx context.Context, iDs PathList, body SetPasswordsFormdataRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// Preauth Say how to sign in
 	//
@@ -424,19 +427,19 @@ type ClientInterface interface {
 	// SignOutNamed End a session by its key
 	//
 	// Corresponds with DELETE /session/{keys} (the `SignOutNamed` operationId).
-	SignOutNamed(ctx context.Context, keys string, reqEditors ...RequestEditorFn) (*http.Response, error)
+	SignOutNamed(ctx context.Context, keys PathList, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// GetNamedSession Read a session by its key
 	//
 	// The only key that may be named is the caller's own cookie.
 	//
 	// Corresponds with GET /session/{keys} (the `GetNamedSession` operationId).
-	GetNamedSession(ctx context.Context, keys string, reqEditors ...RequestEditorFn) (*http.Response, error)
+	GetNamedSession(ctx context.Context, keys PathList, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// ExtendNamedSession Extend a session by its key
 	//
 	// Corresponds with PUT /session/{keys} (the `ExtendNamedSession` operationId).
-	ExtendNamedSession(ctx context.Context, keys string, reqEditors ...RequestEditorFn) (*http.Response, error)
+	ExtendNamedSession(ctx context.Context, keys PathList, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// RemoveNoUsers Remove an empty list, which changes nothing
 	//
@@ -456,17 +459,17 @@ type ClientInterface interface {
 	// RemoveUsers Delete identities
 	//
 	// Corresponds with DELETE /user/{ids} (the `RemoveUsers` operationId).
-	RemoveUsers(ctx context.Context, iDs string, reqEditors ...RequestEditorFn) (*http.Response, error)
+	RemoveUsers(ctx context.Context, iDs PathList, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// FindUsers Check that identities exist; a person may name only themselves
 	//
 	// Corresponds with GET /user/{ids} (the `FindUsers` operationId).
-	FindUsers(ctx context.Context, iDs string, reqEditors ...RequestEditorFn) (*http.Response, error)
+	FindUsers(ctx context.Context, iDs PathList, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// AddUsers Create identities with no password, unless they exist
 	//
 	// Corresponds with PUT /user/{ids} (the `AddUsers` operationId).
-	AddUsers(ctx context.Context, iDs string, reqEditors ...RequestEditorFn) (*http.Response, error)
+	AddUsers(ctx context.Context, iDs PathList, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// RemoveNoMemberships Remove an empty list, which changes nothing
 	//
@@ -486,17 +489,17 @@ type ClientInterface interface {
 	// RemoveMemberships Take an identity out of groups
 	//
 	// Corresponds with DELETE /user/{id}/attribute/{names} (the `RemoveMemberships` operationId).
-	RemoveMemberships(ctx context.Context, id string, names string, reqEditors ...RequestEditorFn) (*http.Response, error)
+	RemoveMemberships(ctx context.Context, id string, names PathList, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// FindMemberships Check that an identity is directly in groups
 	//
 	// Corresponds with GET /user/{id}/attribute/{names} (the `FindMemberships` operationId).
-	FindMemberships(ctx context.Context, id string, names string, reqEditors ...RequestEditorFn) (*http.Response, error)
+	FindMemberships(ctx context.Context, id string, names PathList, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// AddMemberships Put an identity in groups
 	//
 	// Corresponds with PUT /user/{id}/attribute/{names} (the `AddMemberships` operationId).
-	AddMemberships(ctx context.Context, id string, names string, reqEditors ...RequestEditorFn) (*http.Response, error)
+	AddMemberships(ctx context.Context, id string, names PathList, reqEditors ...RequestEditorFn) (*http.Response, error)
 
 	// Verify Answer a reverse proxy
 	//
@@ -599,7 +602,7 @@ func (c *Client) AddNoParents(ctx context.Context, child string, reqEditors ...R
 // RemoveParents Stop a group from implying others
 //
 // Corresponds with DELETE /attribute/{child}/implies/{parents} (the `RemoveParents` operationId).
-func (c *Client) RemoveParents(ctx context.Context, child string, parents string, reqEditors ...RequestEditorFn) (*http.Response, error) {
+func (c *Client) RemoveParents(ctx context.Context, child string, parents PathList, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewRemoveParentsRequest(c.Server, child, parents)
 	if err != nil {
 		return nil, err
@@ -614,7 +617,7 @@ func (c *Client) RemoveParents(ctx context.Context, child string, parents string
 // FindParents Check that a group directly implies others
 //
 // Corresponds with GET /attribute/{child}/implies/{parents} (the `FindParents` operationId).
-func (c *Client) FindParents(ctx context.Context, child string, parents string, reqEditors ...RequestEditorFn) (*http.Response, error) {
+func (c *Client) FindParents(ctx context.Context, child string, parents PathList, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewFindParentsRequest(c.Server, child, parents)
 	if err != nil {
 		return nil, err
@@ -629,7 +632,7 @@ func (c *Client) FindParents(ctx context.Context, child string, parents string, 
 // AddParents Let a group imply others; cycles do no harm
 //
 // Corresponds with PUT /attribute/{child}/implies/{parents} (the `AddParents` operationId).
-func (c *Client) AddParents(ctx context.Context, child string, parents string, reqEditors ...RequestEditorFn) (*http.Response, error) {
+func (c *Client) AddParents(ctx context.Context, child string, parents PathList, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewAddParentsRequest(c.Server, child, parents)
 	if err != nil {
 		return nil, err
@@ -644,7 +647,7 @@ func (c *Client) AddParents(ctx context.Context, child string, parents string, r
 // RemoveGroups Delete groups
 //
 // Corresponds with DELETE /attribute/{names} (the `RemoveGroups` operationId).
-func (c *Client) RemoveGroups(ctx context.Context, names string, reqEditors ...RequestEditorFn) (*http.Response, error) {
+func (c *Client) RemoveGroups(ctx context.Context, names PathList, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewRemoveGroupsRequest(c.Server, names)
 	if err != nil {
 		return nil, err
@@ -659,7 +662,7 @@ func (c *Client) RemoveGroups(ctx context.Context, names string, reqEditors ...R
 // FindGroups Check that groups exist
 //
 // Corresponds with GET /attribute/{names} (the `FindGroups` operationId).
-func (c *Client) FindGroups(ctx context.Context, names string, reqEditors ...RequestEditorFn) (*http.Response, error) {
+func (c *Client) FindGroups(ctx context.Context, names PathList, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewFindGroupsRequest(c.Server, names)
 	if err != nil {
 		return nil, err
@@ -674,7 +677,7 @@ func (c *Client) FindGroups(ctx context.Context, names string, reqEditors ...Req
 // AddGroups Create groups, unless they exist
 //
 // Corresponds with PUT /attribute/{names} (the `AddGroups` operationId).
-func (c *Client) AddGroups(ctx context.Context, names string, reqEditors ...RequestEditorFn) (*http.Response, error) {
+func (c *Client) AddGroups(ctx context.Context, names PathList, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewAddGroupsRequest(c.Server, names)
 	if err != nil {
 		return nil, err
@@ -778,7 +781,7 @@ func (c *Client) SetOwnPasswordWithFormdataBody(ctx context.Context, body SetOwn
 // Takes any type of body and a specified content type.
 //
 // Corresponds with DELETE /password/{ids} (the `RemovePasswords` operationId).
-func (c *Client) RemovePasswordsWithBody(ctx context.Context, iDs string, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error) {
+func (c *Client) RemovePasswordsWithBody(ctx context.Context, iDs PathList, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewRemovePasswordsRequestWithBody(c.Server, iDs, contentType, body)
 	if err != nil {
 		return nil, err
@@ -795,7 +798,7 @@ func (c *Client) RemovePasswordsWithBody(ctx context.Context, iDs string, conten
 // Takes a body of the `application/x-www-form-urlencoded` content type.
 //
 // Corresponds with DELETE /password/{ids} (the `RemovePasswords` operationId).
-func (c *Client) RemovePasswordsWithFormdataBody(ctx context.Context, iDs string, body RemovePasswordsFormdataRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
+func (c *Client) RemovePasswordsWithFormdataBody(ctx context.Context, iDs PathList, body RemovePasswordsFormdataRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewRemovePasswordsRequestWithFormdataBody(c.Server, iDs, body)
 	if err != nil {
 		return nil, err
@@ -814,7 +817,7 @@ func (c *Client) RemovePasswordsWithFormdataBody(ctx context.Context, iDs string
 // Takes any type of body and a specified content type.
 //
 // Corresponds with PUT /password/{ids} (the `SetPasswords` operationId).
-func (c *Client) SetPasswordsWithBody(ctx context.Context, iDs string, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error) {
+func (c *Client) SetPasswordsWithBody(ctx context.Context, iDs PathList, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewSetPasswordsRequestWithBody(c.Server, iDs, contentType, body)
 	if err != nil {
 		return nil, err
@@ -833,7 +836,7 @@ func (c *Client) SetPasswordsWithBody(ctx context.Context, iDs string, contentTy
 // Takes a body of the `application/x-www-form-urlencoded` content type.
 //
 // Corresponds with PUT /password/{ids} (the `SetPasswords` operationId).
-func (c *Client) SetPasswordsWithFormdataBody(ctx context.Context, iDs string, body SetPasswordsFormdataRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
+func (c *Client) SetPasswordsWithFormdataBody(ctx context.Context, iDs PathList, body SetPasswordsFormdataRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewSetPasswordsRequestWithFormdataBody(c.Server, iDs, body)
 	if err != nil {
 		return nil, err
@@ -950,7 +953,7 @@ func (c *Client) ExtendSession(ctx context.Context, reqEditors ...RequestEditorF
 // SignOutNamed End a session by its key
 //
 // Corresponds with DELETE /session/{keys} (the `SignOutNamed` operationId).
-func (c *Client) SignOutNamed(ctx context.Context, keys string, reqEditors ...RequestEditorFn) (*http.Response, error) {
+func (c *Client) SignOutNamed(ctx context.Context, keys PathList, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewSignOutNamedRequest(c.Server, keys)
 	if err != nil {
 		return nil, err
@@ -967,7 +970,7 @@ func (c *Client) SignOutNamed(ctx context.Context, keys string, reqEditors ...Re
 // The only key that may be named is the caller's own cookie.
 //
 // Corresponds with GET /session/{keys} (the `GetNamedSession` operationId).
-func (c *Client) GetNamedSession(ctx context.Context, keys string, reqEditors ...RequestEditorFn) (*http.Response, error) {
+func (c *Client) GetNamedSession(ctx context.Context, keys PathList, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewGetNamedSessionRequest(c.Server, keys)
 	if err != nil {
 		return nil, err
@@ -982,7 +985,7 @@ func (c *Client) GetNamedSession(ctx context.Context, keys string, reqEditors ..
 // ExtendNamedSession Extend a session by its key
 //
 // Corresponds with PUT /session/{keys} (the `ExtendNamedSession` operationId).
-func (c *Client) ExtendNamedSession(ctx context.Context, keys string, reqEditors ...RequestEditorFn) (*http.Response, error) {
+func (c *Client) ExtendNamedSession(ctx context.Context, keys PathList, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewExtendNamedSessionRequest(c.Server, keys)
 	if err != nil {
 		return nil, err
@@ -1042,7 +1045,7 @@ func (c *Client) AddNoUsers(ctx context.Context, reqEditors ...RequestEditorFn) 
 // RemoveUsers Delete identities
 //
 // Corresponds with DELETE /user/{ids} (the `RemoveUsers` operationId).
-func (c *Client) RemoveUsers(ctx context.Context, iDs string, reqEditors ...RequestEditorFn) (*http.Response, error) {
+func (c *Client) RemoveUsers(ctx context.Context, iDs PathList, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewRemoveUsersRequest(c.Server, iDs)
 	if err != nil {
 		return nil, err
@@ -1057,7 +1060,7 @@ func (c *Client) RemoveUsers(ctx context.Context, iDs string, reqEditors ...Requ
 // FindUsers Check that identities exist; a person may name only themselves
 //
 // Corresponds with GET /user/{ids} (the `FindUsers` operationId).
-func (c *Client) FindUsers(ctx context.Context, iDs string, reqEditors ...RequestEditorFn) (*http.Response, error) {
+func (c *Client) FindUsers(ctx context.Context, iDs PathList, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewFindUsersRequest(c.Server, iDs)
 	if err != nil {
 		return nil, err
@@ -1072,7 +1075,7 @@ func (c *Client) FindUsers(ctx context.Context, iDs string, reqEditors ...Reques
 // AddUsers Create identities with no password, unless they exist
 //
 // Corresponds with PUT /user/{ids} (the `AddUsers` operationId).
-func (c *Client) AddUsers(ctx context.Context, iDs string, reqEditors ...RequestEditorFn) (*http.Response, error) {
+func (c *Client) AddUsers(ctx context.Context, iDs PathList, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewAddUsersRequest(c.Server, iDs)
 	if err != nil {
 		return nil, err
@@ -1132,7 +1135,7 @@ func (c *Client) AddNoMemberships(ctx context.Context, id string, reqEditors ...
 // RemoveMemberships Take an identity out of groups
 //
 // Corresponds with DELETE /user/{id}/attribute/{names} (the `RemoveMemberships` operationId).
-func (c *Client) RemoveMemberships(ctx context.Context, id string, names string, reqEditors ...RequestEditorFn) (*http.Response, error) {
+func (c *Client) RemoveMemberships(ctx context.Context, id string, names PathList, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewRemoveMembershipsRequest(c.Server, id, names)
 	if err != nil {
 		return nil, err
@@ -1147,7 +1150,7 @@ func (c *Client) RemoveMemberships(ctx context.Context, id string, names string,
 // FindMemberships Check that an identity is directly in groups
 //
 // Corresponds with GET /user/{id}/attribute/{names} (the `FindMemberships` operationId).
-func (c *Client) FindMemberships(ctx context.Context, id string, names string, reqEditors ...RequestEditorFn) (*http.Response, error) {
+func (c *Client) FindMemberships(ctx context.Context, id string, names PathList, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewFindMembershipsRequest(c.Server, id, names)
 	if err != nil {
 		return nil, err
@@ -1162,7 +1165,7 @@ func (c *Client) FindMemberships(ctx context.Context, id string, names string, r
 // AddMemberships Put an identity in groups
 //
 // Corresponds with PUT /user/{id}/attribute/{names} (the `AddMemberships` operationId).
-func (c *Client) AddMemberships(ctx context.Context, id string, names string, reqEditors ...RequestEditorFn) (*http.Response, error) {
+func (c *Client) AddMemberships(ctx context.Context, id string, names PathList, reqEditors ...RequestEditorFn) (*http.Response, error) {
 	req, err := NewAddMembershipsRequest(c.Server, id, names)
 	if err != nil {
 		return nil, err
@@ -1375,7 +1378,7 @@ func NewAddNoParentsRequest(server string, child string) (*http.Request, error) 
 }
 
 // NewRemoveParentsRequest constructs an http.Request for the RemoveParents method
-func NewRemoveParentsRequest(server string, child string, parents string) (*http.Request, error) {
+func NewRemoveParentsRequest(server string, child string, parents PathList) (*http.Request, error) {
 	var err error
 
 	var pathParam0 string
@@ -1416,7 +1419,7 @@ func NewRemoveParentsRequest(server string, child string, parents string) (*http
 }
 
 // NewFindParentsRequest constructs an http.Request for the FindParents method
-func NewFindParentsRequest(server string, child string, parents string) (*http.Request, error) {
+func NewFindParentsRequest(server string, child string, parents PathList) (*http.Request, error) {
 	var err error
 
 	var pathParam0 string
@@ -1457,7 +1460,7 @@ func NewFindParentsRequest(server string, child string, parents string) (*http.R
 }
 
 // NewAddParentsRequest constructs an http.Request for the AddParents method
-func NewAddParentsRequest(server string, child string, parents string) (*http.Request, error) {
+func NewAddParentsRequest(server string, child string, parents PathList) (*http.Request, error) {
 	var err error
 
 	var pathParam0 string
@@ -1498,7 +1501,7 @@ func NewAddParentsRequest(server string, child string, parents string) (*http.Re
 }
 
 // NewRemoveGroupsRequest constructs an http.Request for the RemoveGroups method
-func NewRemoveGroupsRequest(server string, names string) (*http.Request, error) {
+func NewRemoveGroupsRequest(server string, names PathList) (*http.Request, error) {
 	var err error
 
 	var pathParam0 string
@@ -1532,7 +1535,7 @@ func NewRemoveGroupsRequest(server string, names string) (*http.Request, error) 
 }
 
 // NewFindGroupsRequest constructs an http.Request for the FindGroups method
-func NewFindGroupsRequest(server string, names string) (*http.Request, error) {
+func NewFindGroupsRequest(server string, names PathList) (*http.Request, error) {
 	var err error
 
 	var pathParam0 string
@@ -1566,7 +1569,7 @@ func NewFindGroupsRequest(server string, names string) (*http.Request, error) {
 }
 
 // NewAddGroupsRequest constructs an http.Request for the AddGroups method
-func NewAddGroupsRequest(server string, names string) (*http.Request, error) {
+func NewAddGroupsRequest(server string, names PathList) (*http.Request, error) {
 	var err error
 
 	var pathParam0 string
@@ -1707,7 +1710,7 @@ func NewSetOwnPasswordRequestWithBody(server string, contentType string, body io
 }
 
 // NewRemovePasswordsRequestWithFormdataBody calls the generic RemovePasswords builder with application/x-www-form-urlencoded body
-func NewRemovePasswordsRequestWithFormdataBody(server string, iDs string, body RemovePasswordsFormdataRequestBody) (*http.Request, error) {
+func NewRemovePasswordsRequestWithFormdataBody(server string, iDs PathList, body RemovePasswordsFormdataRequestBody) (*http.Request, error) {
 	var bodyReader io.Reader
 	bodyStr, err := runtime.MarshalForm(body, nil)
 	if err != nil {
@@ -1718,7 +1721,7 @@ func NewRemovePasswordsRequestWithFormdataBody(server string, iDs string, body R
 }
 
 // NewRemovePasswordsRequestWithBody constructs an http.Request for the RemovePasswords method, with any body, and a specified content type
-func NewRemovePasswordsRequestWithBody(server string, iDs string, contentType string, body io.Reader) (*http.Request, error) {
+func NewRemovePasswordsRequestWithBody(server string, iDs PathList, contentType string, body io.Reader) (*http.Request, error) {
 	var err error
 
 	var pathParam0 string
@@ -1754,7 +1757,7 @@ func NewRemovePasswordsRequestWithBody(server string, iDs string, contentType st
 }
 
 // NewSetPasswordsRequestWithFormdataBody calls the generic SetPasswords builder with application/x-www-form-urlencoded body
-func NewSetPasswordsRequestWithFormdataBody(server string, iDs string, body SetPasswordsFormdataRequestBody) (*http.Request, error) {
+func NewSetPasswordsRequestWithFormdataBody(server string, iDs PathList, body SetPasswordsFormdataRequestBody) (*http.Request, error) {
 	var bodyReader io.Reader
 	bodyStr, err := runtime.MarshalForm(body, nil)
 	if err != nil {
@@ -1765,7 +1768,7 @@ func NewSetPasswordsRequestWithFormdataBody(server string, iDs string, body SetP
 }
 
 // NewSetPasswordsRequestWithBody constructs an http.Request for the SetPasswords method, with any body, and a specified content type
-func NewSetPasswordsRequestWithBody(server string, iDs string, contentType string, body io.Reader) (*http.Request, error) {
+func NewSetPasswordsRequestWithBody(server string, iDs PathList, contentType string, body io.Reader) (*http.Request, error) {
 	var err error
 
 	var pathParam0 string
@@ -2090,7 +2093,7 @@ func NewExtendSessionRequest(server string) (*http.Request, error) {
 }
 
 // NewSignOutNamedRequest constructs an http.Request for the SignOutNamed method
-func NewSignOutNamedRequest(server string, keys string) (*http.Request, error) {
+func NewSignOutNamedRequest(server string, keys PathList) (*http.Request, error) {
 	var err error
 
 	var pathParam0 string
@@ -2124,7 +2127,7 @@ func NewSignOutNamedRequest(server string, keys string) (*http.Request, error) {
 }
 
 // NewGetNamedSessionRequest constructs an http.Request for the GetNamedSession method
-func NewGetNamedSessionRequest(server string, keys string) (*http.Request, error) {
+func NewGetNamedSessionRequest(server string, keys PathList) (*http.Request, error) {
 	var err error
 
 	var pathParam0 string
@@ -2158,7 +2161,7 @@ func NewGetNamedSessionRequest(server string, keys string) (*http.Request, error
 }
 
 // NewExtendNamedSessionRequest constructs an http.Request for the ExtendNamedSession method
-func NewExtendNamedSessionRequest(server string, keys string) (*http.Request, error) {
+func NewExtendNamedSessionRequest(server string, keys PathList) (*http.Request, error) {
 	var err error
 
 	var pathParam0 string
@@ -2273,7 +2276,7 @@ func NewAddNoUsersRequest(server string) (*http.Request, error) {
 }
 
 // NewRemoveUsersRequest constructs an http.Request for the RemoveUsers method
-func NewRemoveUsersRequest(server string, iDs string) (*http.Request, error) {
+func NewRemoveUsersRequest(server string, iDs PathList) (*http.Request, error) {
 	var err error
 
 	var pathParam0 string
@@ -2307,7 +2310,7 @@ func NewRemoveUsersRequest(server string, iDs string) (*http.Request, error) {
 }
 
 // NewFindUsersRequest constructs an http.Request for the FindUsers method
-func NewFindUsersRequest(server string, iDs string) (*http.Request, error) {
+func NewFindUsersRequest(server string, iDs PathList) (*http.Request, error) {
 	var err error
 
 	var pathParam0 string
@@ -2341,7 +2344,7 @@ func NewFindUsersRequest(server string, iDs string) (*http.Request, error) {
 }
 
 // NewAddUsersRequest constructs an http.Request for the AddUsers method
-func NewAddUsersRequest(server string, iDs string) (*http.Request, error) {
+func NewAddUsersRequest(server string, iDs PathList) (*http.Request, error) {
 	var err error
 
 	var pathParam0 string
@@ -2477,7 +2480,7 @@ func NewAddNoMembershipsRequest(server string, id string) (*http.Request, error)
 }
 
 // NewRemoveMembershipsRequest constructs an http.Request for the RemoveMemberships method
-func NewRemoveMembershipsRequest(server string, id string, names string) (*http.Request, error) {
+func NewRemoveMembershipsRequest(server string, id string, names PathList) (*http.Request, error) {
 	var err error
 
 	var pathParam0 string
@@ -2518,7 +2521,7 @@ func NewRemoveMembershipsRequest(server string, id string, names string) (*http.
 }
 
 // NewFindMembershipsRequest constructs an http.Request for the FindMemberships method
-func NewFindMembershipsRequest(server string, id string, names string) (*http.Request, error) {
+func NewFindMembershipsRequest(server string, id string, names PathList) (*http.Request, error) {
 	var err error
 
 	var pathParam0 string
@@ -2559,7 +2562,7 @@ func NewFindMembershipsRequest(server string, id string, names string) (*http.Re
 }
 
 // NewAddMembershipsRequest constructs an http.Request for the AddMemberships method
-func NewAddMembershipsRequest(server string, id string, names string) (*http.Request, error) {
+func NewAddMembershipsRequest(server string, id string, names PathList) (*http.Request, error) {
 	var err error
 
 	var pathParam0 string
@@ -2756,42 +2759,42 @@ type ClientWithResponsesInterface interface {
 	// Returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with DELETE /attribute/{child}/implies/{parents} (the `RemoveParents` operationId).
-	RemoveParentsWithResponse(ctx context.Context, child string, parents string, reqEditors ...RequestEditorFn) (*RemoveParentsResponse, error)
+	RemoveParentsWithResponse(ctx context.Context, child string, parents PathList, reqEditors ...RequestEditorFn) (*RemoveParentsResponse, error)
 
 	// FindParentsWithResponse Check that a group directly implies others
 	//
 	// Returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with GET /attribute/{child}/implies/{parents} (the `FindParents` operationId).
-	FindParentsWithResponse(ctx context.Context, child string, parents string, reqEditors ...RequestEditorFn) (*FindParentsResponse, error)
+	FindParentsWithResponse(ctx context.Context, child string, parents PathList, reqEditors ...RequestEditorFn) (*FindParentsResponse, error)
 
 	// AddParentsWithResponse Let a group imply others; cycles do no harm
 	//
 	// Returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with PUT /attribute/{child}/implies/{parents} (the `AddParents` operationId).
-	AddParentsWithResponse(ctx context.Context, child string, parents string, reqEditors ...RequestEditorFn) (*AddParentsResponse, error)
+	AddParentsWithResponse(ctx context.Context, child string, parents PathList, reqEditors ...RequestEditorFn) (*AddParentsResponse, error)
 
 	// RemoveGroupsWithResponse Delete groups
 	//
 	// Returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with DELETE /attribute/{names} (the `RemoveGroups` operationId).
-	RemoveGroupsWithResponse(ctx context.Context, names string, reqEditors ...RequestEditorFn) (*RemoveGroupsResponse, error)
+	RemoveGroupsWithResponse(ctx context.Context, names PathList, reqEditors ...RequestEditorFn) (*RemoveGroupsResponse, error)
 
 	// FindGroupsWithResponse Check that groups exist
 	//
 	// Returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with GET /attribute/{names} (the `FindGroups` operationId).
-	FindGroupsWithResponse(ctx context.Context, names string, reqEditors ...RequestEditorFn) (*FindGroupsResponse, error)
+	FindGroupsWithResponse(ctx context.Context, names PathList, reqEditors ...RequestEditorFn) (*FindGroupsResponse, error)
 
 	// AddGroupsWithResponse Create groups, unless they exist
 	//
 	// Returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with PUT /attribute/{names} (the `AddGroups` operationId).
-	AddGroupsWithResponse(ctx context.Context, names string, reqEditors ...RequestEditorFn) (*AddGroupsResponse, error)
+	AddGroupsWithResponse(ctx context.Context, names PathList, reqEditors ...RequestEditorFn) (*AddGroupsResponse, error)
 
 	// DiscoverWithResponse List extras for clients
 	//
@@ -2837,14 +2840,14 @@ type ClientWithResponsesInterface interface {
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with DELETE /password/{ids} (the `RemovePasswords` operationId).
-	RemovePasswordsWithBodyWithResponse(ctx context.Context, iDs string, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*RemovePasswordsResponse, error)
+	RemovePasswordsWithBodyWithResponse(ctx context.Context, iDs PathList, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*RemovePasswordsResponse, error)
 
 	// RemovePasswordsWithFormdataBodyWithResponse Remove passwords
 	//
 	// Takes a body of the `application/x-www-form-urlencoded` content type, and returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with DELETE /password/{ids} (the `RemovePasswords` operationId).
-	RemovePasswordsWithFormdataBodyWithResponse(ctx context.Context, iDs string, body RemovePasswordsFormdataRequestBody, reqEditors ...RequestEditorFn) (*RemovePasswordsResponse, error)
+	RemovePasswordsWithFormdataBodyWithResponse(ctx context.Context, iDs PathList, body RemovePasswordsFormdataRequestBody, reqEditors ...RequestEditorFn) (*RemovePasswordsResponse, error)
 
 	// SetPasswordsWithBodyWithResponse Set passwords
 	//
@@ -2853,7 +2856,7 @@ type ClientWithResponsesInterface interface {
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with PUT /password/{ids} (the `SetPasswords` operationId).
-	SetPasswordsWithBodyWithResponse(ctx context.Context, iDs string, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*SetPasswordsResponse, error)
+	SetPasswordsWithBodyWithResponse(ctx context.Context, iDs PathList, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*SetPasswordsResponse, error)
 
 	// SetPasswordsWithFormdataBodyWithResponse Set passwords
 	//
@@ -2862,7 +2865,7 @@ type ClientWithResponsesInterface interface {
 	// Takes a body of the `application/x-www-form-urlencoded` content type, and returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with PUT /password/{ids} (the `SetPasswords` operationId).
-	SetPasswordsWithFormdataBodyWithResponse(ctx context.Context, iDs string, body SetPasswordsFormdataRequestBody, reqEditors ...RequestEditorFn) (*SetPasswordsResponse, error)
+	SetPasswordsWithFormdataBodyWithResponse(ctx context.Context, iDs PathList, body SetPasswordsFormdataRequestBody, reqEditors ...RequestEditorFn) (*SetPasswordsResponse, error)
 
 	// PreauthWithResponse Say how to sign in
 	//
@@ -2919,7 +2922,7 @@ type ClientWithResponsesInterface interface {
 	// Returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with DELETE /session/{keys} (the `SignOutNamed` operationId).
-	SignOutNamedWithResponse(ctx context.Context, keys string, reqEditors ...RequestEditorFn) (*SignOutNamedResponse, error)
+	SignOutNamedWithResponse(ctx context.Context, keys PathList, reqEditors ...RequestEditorFn) (*SignOutNamedResponse, error)
 
 	// GetNamedSessionWithResponse Read a session by its key
 	//
@@ -2928,14 +2931,14 @@ type ClientWithResponsesInterface interface {
 	// Returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with GET /session/{keys} (the `GetNamedSession` operationId).
-	GetNamedSessionWithResponse(ctx context.Context, keys string, reqEditors ...RequestEditorFn) (*GetNamedSessionResponse, error)
+	GetNamedSessionWithResponse(ctx context.Context, keys PathList, reqEditors ...RequestEditorFn) (*GetNamedSessionResponse, error)
 
 	// ExtendNamedSessionWithResponse Extend a session by its key
 	//
 	// Returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with PUT /session/{keys} (the `ExtendNamedSession` operationId).
-	ExtendNamedSessionWithResponse(ctx context.Context, keys string, reqEditors ...RequestEditorFn) (*ExtendNamedSessionResponse, error)
+	ExtendNamedSessionWithResponse(ctx context.Context, keys PathList, reqEditors ...RequestEditorFn) (*ExtendNamedSessionResponse, error)
 
 	// RemoveNoUsersWithResponse Remove an empty list, which changes nothing
 	//
@@ -2963,21 +2966,21 @@ type ClientWithResponsesInterface interface {
 	// Returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with DELETE /user/{ids} (the `RemoveUsers` operationId).
-	RemoveUsersWithResponse(ctx context.Context, iDs string, reqEditors ...RequestEditorFn) (*RemoveUsersResponse, error)
+	RemoveUsersWithResponse(ctx context.Context, iDs PathList, reqEditors ...RequestEditorFn) (*RemoveUsersResponse, error)
 
 	// FindUsersWithResponse Check that identities exist; a person may name only themselves
 	//
 	// Returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with GET /user/{ids} (the `FindUsers` operationId).
-	FindUsersWithResponse(ctx context.Context, iDs string, reqEditors ...RequestEditorFn) (*FindUsersResponse, error)
+	FindUsersWithResponse(ctx context.Context, iDs PathList, reqEditors ...RequestEditorFn) (*FindUsersResponse, error)
 
 	// AddUsersWithResponse Create identities with no password, unless they exist
 	//
 	// Returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with PUT /user/{ids} (the `AddUsers` operationId).
-	AddUsersWithResponse(ctx context.Context, iDs string, reqEditors ...RequestEditorFn) (*AddUsersResponse, error)
+	AddUsersWithResponse(ctx context.Context, iDs PathList, reqEditors ...RequestEditorFn) (*AddUsersResponse, error)
 
 	// RemoveNoMembershipsWithResponse Remove an empty list, which changes nothing
 	//
@@ -3005,21 +3008,21 @@ type ClientWithResponsesInterface interface {
 	// Returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with DELETE /user/{id}/attribute/{names} (the `RemoveMemberships` operationId).
-	RemoveMembershipsWithResponse(ctx context.Context, id string, names string, reqEditors ...RequestEditorFn) (*RemoveMembershipsResponse, error)
+	RemoveMembershipsWithResponse(ctx context.Context, id string, names PathList, reqEditors ...RequestEditorFn) (*RemoveMembershipsResponse, error)
 
 	// FindMembershipsWithResponse Check that an identity is directly in groups
 	//
 	// Returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with GET /user/{id}/attribute/{names} (the `FindMemberships` operationId).
-	FindMembershipsWithResponse(ctx context.Context, id string, names string, reqEditors ...RequestEditorFn) (*FindMembershipsResponse, error)
+	FindMembershipsWithResponse(ctx context.Context, id string, names PathList, reqEditors ...RequestEditorFn) (*FindMembershipsResponse, error)
 
 	// AddMembershipsWithResponse Put an identity in groups
 	//
 	// Returns a wrapper object for the known response body format(s).
 	//
 	// Corresponds with PUT /user/{id}/attribute/{names} (the `AddMemberships` operationId).
-	AddMembershipsWithResponse(ctx context.Context, id string, names string, reqEditors ...RequestEditorFn) (*AddMembershipsResponse, error)
+	AddMembershipsWithResponse(ctx context.Context, id string, names PathList, reqEditors ...RequestEditorFn) (*AddMembershipsResponse, error)
 
 	// VerifyWithResponse Answer a reverse proxy
 	//
@@ -4522,7 +4525,7 @@ func (c *ClientWithResponses) AddNoParentsWithResponse(ctx context.Context, chil
 // Returns a wrapper object for the known response body format(s).
 //
 // Corresponds with DELETE /attribute/{child}/implies/{parents} (the `RemoveParents` operationId).
-func (c *ClientWithResponses) RemoveParentsWithResponse(ctx context.Context, child string, parents string, reqEditors ...RequestEditorFn) (*RemoveParentsResponse, error) {
+func (c *ClientWithResponses) RemoveParentsWithResponse(ctx context.Context, child string, parents PathList, reqEditors ...RequestEditorFn) (*RemoveParentsResponse, error) {
 	rsp, err := c.RemoveParents(ctx, child, parents, reqEditors...)
 	if err != nil {
 		return nil, err
@@ -4535,7 +4538,7 @@ func (c *ClientWithResponses) RemoveParentsWithResponse(ctx context.Context, chi
 // Returns a wrapper object for the known response body format(s).
 //
 // Corresponds with GET /attribute/{child}/implies/{parents} (the `FindParents` operationId).
-func (c *ClientWithResponses) FindParentsWithResponse(ctx context.Context, child string, parents string, reqEditors ...RequestEditorFn) (*FindParentsResponse, error) {
+func (c *ClientWithResponses) FindParentsWithResponse(ctx context.Context, child string, parents PathList, reqEditors ...RequestEditorFn) (*FindParentsResponse, error) {
 	rsp, err := c.FindParents(ctx, child, parents, reqEditors...)
 	if err != nil {
 		return nil, err
@@ -4548,7 +4551,7 @@ func (c *ClientWithResponses) FindParentsWithResponse(ctx context.Context, child
 // Returns a wrapper object for the known response body format(s).
 //
 // Corresponds with PUT /attribute/{child}/implies/{parents} (the `AddParents` operationId).
-func (c *ClientWithResponses) AddParentsWithResponse(ctx context.Context, child string, parents string, reqEditors ...RequestEditorFn) (*AddParentsResponse, error) {
+func (c *ClientWithResponses) AddParentsWithResponse(ctx context.Context, child string, parents PathList, reqEditors ...RequestEditorFn) (*AddParentsResponse, error) {
 	rsp, err := c.AddParents(ctx, child, parents, reqEditors...)
 	if err != nil {
 		return nil, err
@@ -4561,7 +4564,7 @@ func (c *ClientWithResponses) AddParentsWithResponse(ctx context.Context, child 
 // Returns a wrapper object for the known response body format(s).
 //
 // Corresponds with DELETE /attribute/{names} (the `RemoveGroups` operationId).
-func (c *ClientWithResponses) RemoveGroupsWithResponse(ctx context.Context, names string, reqEditors ...RequestEditorFn) (*RemoveGroupsResponse, error) {
+func (c *ClientWithResponses) RemoveGroupsWithResponse(ctx context.Context, names PathList, reqEditors ...RequestEditorFn) (*RemoveGroupsResponse, error) {
 	rsp, err := c.RemoveGroups(ctx, names, reqEditors...)
 	if err != nil {
 		return nil, err
@@ -4574,7 +4577,7 @@ func (c *ClientWithResponses) RemoveGroupsWithResponse(ctx context.Context, name
 // Returns a wrapper object for the known response body format(s).
 //
 // Corresponds with GET /attribute/{names} (the `FindGroups` operationId).
-func (c *ClientWithResponses) FindGroupsWithResponse(ctx context.Context, names string, reqEditors ...RequestEditorFn) (*FindGroupsResponse, error) {
+func (c *ClientWithResponses) FindGroupsWithResponse(ctx context.Context, names PathList, reqEditors ...RequestEditorFn) (*FindGroupsResponse, error) {
 	rsp, err := c.FindGroups(ctx, names, reqEditors...)
 	if err != nil {
 		return nil, err
@@ -4587,7 +4590,7 @@ func (c *ClientWithResponses) FindGroupsWithResponse(ctx context.Context, names 
 // Returns a wrapper object for the known response body format(s).
 //
 // Corresponds with PUT /attribute/{names} (the `AddGroups` operationId).
-func (c *ClientWithResponses) AddGroupsWithResponse(ctx context.Context, names string, reqEditors ...RequestEditorFn) (*AddGroupsResponse, error) {
+func (c *ClientWithResponses) AddGroupsWithResponse(ctx context.Context, names PathList, reqEditors ...RequestEditorFn) (*AddGroupsResponse, error) {
 	rsp, err := c.AddGroups(ctx, names, reqEditors...)
 	if err != nil {
 		return nil, err
@@ -4669,7 +4672,7 @@ func (c *ClientWithResponses) SetOwnPasswordWithFormdataBodyWithResponse(ctx con
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 //
 // Corresponds with DELETE /password/{ids} (the `RemovePasswords` operationId).
-func (c *ClientWithResponses) RemovePasswordsWithBodyWithResponse(ctx context.Context, iDs string, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*RemovePasswordsResponse, error) {
+func (c *ClientWithResponses) RemovePasswordsWithBodyWithResponse(ctx context.Context, iDs PathList, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*RemovePasswordsResponse, error) {
 	rsp, err := c.RemovePasswordsWithBody(ctx, iDs, contentType, body, reqEditors...)
 	if err != nil {
 		return nil, err
@@ -4682,7 +4685,7 @@ func (c *ClientWithResponses) RemovePasswordsWithBodyWithResponse(ctx context.Co
 // Takes a body of the `application/x-www-form-urlencoded` content type, and returns a wrapper object for the known response body format(s).
 //
 // Corresponds with DELETE /password/{ids} (the `RemovePasswords` operationId).
-func (c *ClientWithResponses) RemovePasswordsWithFormdataBodyWithResponse(ctx context.Context, iDs string, body RemovePasswordsFormdataRequestBody, reqEditors ...RequestEditorFn) (*RemovePasswordsResponse, error) {
+func (c *ClientWithResponses) RemovePasswordsWithFormdataBodyWithResponse(ctx context.Context, iDs PathList, body RemovePasswordsFormdataRequestBody, reqEditors ...RequestEditorFn) (*RemovePasswordsResponse, error) {
 	rsp, err := c.RemovePasswordsWithFormdataBody(ctx, iDs, body, reqEditors...)
 	if err != nil {
 		return nil, err
@@ -4697,7 +4700,7 @@ func (c *ClientWithResponses) RemovePasswordsWithFormdataBodyWithResponse(ctx co
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 //
 // Corresponds with PUT /password/{ids} (the `SetPasswords` operationId).
-func (c *ClientWithResponses) SetPasswordsWithBodyWithResponse(ctx context.Context, iDs string, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*SetPasswordsResponse, error) {
+func (c *ClientWithResponses) SetPasswordsWithBodyWithResponse(ctx context.Context, iDs PathList, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*SetPasswordsResponse, error) {
 	rsp, err := c.SetPasswordsWithBody(ctx, iDs, contentType, body, reqEditors...)
 	if err != nil {
 		return nil, err
@@ -4712,7 +4715,7 @@ func (c *ClientWithResponses) SetPasswordsWithBodyWithResponse(ctx context.Conte
 // Takes a body of the `application/x-www-form-urlencoded` content type, and returns a wrapper object for the known response body format(s).
 //
 // Corresponds with PUT /password/{ids} (the `SetPasswords` operationId).
-func (c *ClientWithResponses) SetPasswordsWithFormdataBodyWithResponse(ctx context.Context, iDs string, body SetPasswordsFormdataRequestBody, reqEditors ...RequestEditorFn) (*SetPasswordsResponse, error) {
+func (c *ClientWithResponses) SetPasswordsWithFormdataBodyWithResponse(ctx context.Context, iDs PathList, body SetPasswordsFormdataRequestBody, reqEditors ...RequestEditorFn) (*SetPasswordsResponse, error) {
 	rsp, err := c.SetPasswordsWithFormdataBody(ctx, iDs, body, reqEditors...)
 	if err != nil {
 		return nil, err
@@ -4811,7 +4814,7 @@ func (c *ClientWithResponses) ExtendSessionWithResponse(ctx context.Context, req
 // Returns a wrapper object for the known response body format(s).
 //
 // Corresponds with DELETE /session/{keys} (the `SignOutNamed` operationId).
-func (c *ClientWithResponses) SignOutNamedWithResponse(ctx context.Context, keys string, reqEditors ...RequestEditorFn) (*SignOutNamedResponse, error) {
+func (c *ClientWithResponses) SignOutNamedWithResponse(ctx context.Context, keys PathList, reqEditors ...RequestEditorFn) (*SignOutNamedResponse, error) {
 	rsp, err := c.SignOutNamed(ctx, keys, reqEditors...)
 	if err != nil {
 		return nil, err
@@ -4826,7 +4829,7 @@ func (c *ClientWithResponses) SignOutNamedWithResponse(ctx context.Context, keys
 // Returns a wrapper object for the known response body format(s).
 //
 // Corresponds with GET /session/{keys} (the `GetNamedSession` operationId).
-func (c *ClientWithResponses) GetNamedSessionWithResponse(ctx context.Context, keys string, reqEditors ...RequestEditorFn) (*GetNamedSessionResponse, error) {
+func (c *ClientWithResponses) GetNamedSessionWithResponse(ctx context.Context, keys PathList, reqEditors ...RequestEditorFn) (*GetNamedSessionResponse, error) {
 	rsp, err := c.GetNamedSession(ctx, keys, reqEditors...)
 	if err != nil {
 		return nil, err
@@ -4839,7 +4842,7 @@ func (c *ClientWithResponses) GetNamedSessionWithResponse(ctx context.Context, k
 // Returns a wrapper object for the known response body format(s).
 //
 // Corresponds with PUT /session/{keys} (the `ExtendNamedSession` operationId).
-func (c *ClientWithResponses) ExtendNamedSessionWithResponse(ctx context.Context, keys string, reqEditors ...RequestEditorFn) (*ExtendNamedSessionResponse, error) {
+func (c *ClientWithResponses) ExtendNamedSessionWithResponse(ctx context.Context, keys PathList, reqEditors ...RequestEditorFn) (*ExtendNamedSessionResponse, error) {
 	rsp, err := c.ExtendNamedSession(ctx, keys, reqEditors...)
 	if err != nil {
 		return nil, err
@@ -4891,7 +4894,7 @@ func (c *ClientWithResponses) AddNoUsersWithResponse(ctx context.Context, reqEdi
 // Returns a wrapper object for the known response body format(s).
 //
 // Corresponds with DELETE /user/{ids} (the `RemoveUsers` operationId).
-func (c *ClientWithResponses) RemoveUsersWithResponse(ctx context.Context, iDs string, reqEditors ...RequestEditorFn) (*RemoveUsersResponse, error) {
+func (c *ClientWithResponses) RemoveUsersWithResponse(ctx context.Context, iDs PathList, reqEditors ...RequestEditorFn) (*RemoveUsersResponse, error) {
 	rsp, err := c.RemoveUsers(ctx, iDs, reqEditors...)
 	if err != nil {
 		return nil, err
@@ -4904,7 +4907,7 @@ func (c *ClientWithResponses) RemoveUsersWithResponse(ctx context.Context, iDs s
 // Returns a wrapper object for the known response body format(s).
 //
 // Corresponds with GET /user/{ids} (the `FindUsers` operationId).
-func (c *ClientWithResponses) FindUsersWithResponse(ctx context.Context, iDs string, reqEditors ...RequestEditorFn) (*FindUsersResponse, error) {
+func (c *ClientWithResponses) FindUsersWithResponse(ctx context.Context, iDs PathList, reqEditors ...RequestEditorFn) (*FindUsersResponse, error) {
 	rsp, err := c.FindUsers(ctx, iDs, reqEditors...)
 	if err != nil {
 		return nil, err
@@ -4917,7 +4920,7 @@ func (c *ClientWithResponses) FindUsersWithResponse(ctx context.Context, iDs str
 // Returns a wrapper object for the known response body format(s).
 //
 // Corresponds with PUT /user/{ids} (the `AddUsers` operationId).
-func (c *ClientWithResponses) AddUsersWithResponse(ctx context.Context, iDs string, reqEditors ...RequestEditorFn) (*AddUsersResponse, error) {
+func (c *ClientWithResponses) AddUsersWithResponse(ctx context.Context, iDs PathList, reqEditors ...RequestEditorFn) (*AddUsersResponse, error) {
 	rsp, err := c.AddUsers(ctx, iDs, reqEditors...)
 	if err != nil {
 		return nil, err
@@ -4969,7 +4972,7 @@ func (c *ClientWithResponses) AddNoMembershipsWithResponse(ctx context.Context, 
 // Returns a wrapper object for the known response body format(s).
 //
 // Corresponds with DELETE /user/{id}/attribute/{names} (the `RemoveMemberships` operationId).
-func (c *ClientWithResponses) RemoveMembershipsWithResponse(ctx context.Context, id string, names string, reqEditors ...RequestEditorFn) (*RemoveMembershipsResponse, error) {
+func (c *ClientWithResponses) RemoveMembershipsWithResponse(ctx context.Context, id string, names PathList, reqEditors ...RequestEditorFn) (*RemoveMembershipsResponse, error) {
 	rsp, err := c.RemoveMemberships(ctx, id, names, reqEditors...)
 	if err != nil {
 		return nil, err
@@ -4982,7 +4985,7 @@ func (c *ClientWithResponses) RemoveMembershipsWithResponse(ctx context.Context,
 // Returns a wrapper object for the known response body format(s).
 //
 // Corresponds with GET /user/{id}/attribute/{names} (the `FindMemberships` operationId).
-func (c *ClientWithResponses) FindMembershipsWithResponse(ctx context.Context, id string, names string, reqEditors ...RequestEditorFn) (*FindMembershipsResponse, error) {
+func (c *ClientWithResponses) FindMembershipsWithResponse(ctx context.Context, id string, names PathList, reqEditors ...RequestEditorFn) (*FindMembershipsResponse, error) {
 	rsp, err := c.FindMemberships(ctx, id, names, reqEditors...)
 	if err != nil {
 		return nil, err
@@ -4995,7 +4998,7 @@ func (c *ClientWithResponses) FindMembershipsWithResponse(ctx context.Context, i
 // Returns a wrapper object for the known response body format(s).
 //
 // Corresponds with PUT /user/{id}/attribute/{names} (the `AddMemberships` operationId).
-func (c *ClientWithResponses) AddMembershipsWithResponse(ctx context.Context, id string, names string, reqEditors ...RequestEditorFn) (*AddMembershipsResponse, error) {
+func (c *ClientWithResponses) AddMembershipsWithResponse(ctx context.Context, id string, names PathList, reqEditors ...RequestEditorFn) (*AddMembershipsResponse, error) {
 	rsp, err := c.AddMemberships(ctx, id, names, reqEditors...)
 	if err != nil {
 		return nil, err
@@ -6423,22 +6426,22 @@ type ServerInterface interface {
 	AddNoParents(w http.ResponseWriter, r *http.Request, child string)
 	// RemoveParents Stop a group from implying others
 	// (DELETE /attribute/{child}/implies/{parents})
-	RemoveParents(w http.ResponseWriter, r *http.Request, child string, parents string)
+	RemoveParents(w http.ResponseWriter, r *http.Request, child string, parents PathList)
 	// FindParents Check that a group directly implies others
 	// (GET /attribute/{child}/implies/{parents})
-	FindParents(w http.ResponseWriter, r *http.Request, child string, parents string)
+	FindParents(w http.ResponseWriter, r *http.Request, child string, parents PathList)
 	// AddParents Let a group imply others; cycles do no harm
 	// (PUT /attribute/{child}/implies/{parents})
-	AddParents(w http.ResponseWriter, r *http.Request, child string, parents string)
+	AddParents(w http.ResponseWriter, r *http.Request, child string, parents PathList)
 	// RemoveGroups Delete groups
 	// (DELETE /attribute/{names})
-	RemoveGroups(w http.ResponseWriter, r *http.Request, names string)
+	RemoveGroups(w http.ResponseWriter, r *http.Request, names PathList)
 	// FindGroups Check that groups exist
 	// (GET /attribute/{names})
-	FindGroups(w http.ResponseWriter, r *http.Request, names string)
+	FindGroups(w http.ResponseWriter, r *http.Request, names PathList)
 	// AddGroups Create groups, unless they exist
 	// (PUT /attribute/{names})
-	AddGroups(w http.ResponseWriter, r *http.Request, names string)
+	AddGroups(w http.ResponseWriter, r *http.Request, names PathList)
 	// Discover List extras for clients
 	// (GET /discovery)
 	Discover(w http.ResponseWriter, r *http.Request)
@@ -6450,10 +6453,10 @@ type ServerInterface interface {
 	SetOwnPassword(w http.ResponseWriter, r *http.Request)
 	// RemovePasswords Remove passwords
 	// (DELETE /password/{ids})
-	RemovePasswords(w http.ResponseWriter, r *http.Request, iDs string)
+	RemovePasswords(w http.ResponseWriter, r *http.Request, iDs PathList)
 	// SetPasswords Set passwords
 	// (PUT /password/{ids})
-	SetPasswords(w http.ResponseWriter, r *http.Request, iDs string)
+	SetPasswords(w http.ResponseWriter, r *http.Request, iDs PathList)
 	// Preauth Say how to sign in
 	// (GET /preauth)
 	Preauth(w http.ResponseWriter, r *http.Request, params PreauthParams)
@@ -6471,13 +6474,13 @@ type ServerInterface interface {
 	ExtendSession(w http.ResponseWriter, r *http.Request)
 	// SignOutNamed End a session by its key
 	// (DELETE /session/{keys})
-	SignOutNamed(w http.ResponseWriter, r *http.Request, keys string)
+	SignOutNamed(w http.ResponseWriter, r *http.Request, keys PathList)
 	// GetNamedSession Read a session by its key
 	// (GET /session/{keys})
-	GetNamedSession(w http.ResponseWriter, r *http.Request, keys string)
+	GetNamedSession(w http.ResponseWriter, r *http.Request, keys PathList)
 	// ExtendNamedSession Extend a session by its key
 	// (PUT /session/{keys})
-	ExtendNamedSession(w http.ResponseWriter, r *http.Request, keys string)
+	ExtendNamedSession(w http.ResponseWriter, r *http.Request, keys PathList)
 	// RemoveNoUsers Remove an empty list, which changes nothing
 	// (DELETE /user)
 	RemoveNoUsers(w http.ResponseWriter, r *http.Request)
@@ -6489,13 +6492,13 @@ type ServerInterface interface {
 	AddNoUsers(w http.ResponseWriter, r *http.Request)
 	// RemoveUsers Delete identities
 	// (DELETE /user/{ids})
-	RemoveUsers(w http.ResponseWriter, r *http.Request, iDs string)
+	RemoveUsers(w http.ResponseWriter, r *http.Request, iDs PathList)
 	// FindUsers Check that identities exist; a person may name only themselves
 	// (GET /user/{ids})
-	FindUsers(w http.ResponseWriter, r *http.Request, iDs string)
+	FindUsers(w http.ResponseWriter, r *http.Request, iDs PathList)
 	// AddUsers Create identities with no password, unless they exist
 	// (PUT /user/{ids})
-	AddUsers(w http.ResponseWriter, r *http.Request, iDs string)
+	AddUsers(w http.ResponseWriter, r *http.Request, iDs PathList)
 	// RemoveNoMemberships Remove an empty list, which changes nothing
 	// (DELETE /user/{id}/attribute)
 	RemoveNoMemberships(w http.ResponseWriter, r *http.Request, id string)
@@ -6507,13 +6510,13 @@ type ServerInterface interface {
 	AddNoMemberships(w http.ResponseWriter, r *http.Request, id string)
 	// RemoveMemberships Take an identity out of groups
 	// (DELETE /user/{id}/attribute/{names})
-	RemoveMemberships(w http.ResponseWriter, r *http.Request, id string, names string)
+	RemoveMemberships(w http.ResponseWriter, r *http.Request, id string, names PathList)
 	// FindMemberships Check that an identity is directly in groups
 	// (GET /user/{id}/attribute/{names})
-	FindMemberships(w http.ResponseWriter, r *http.Request, id string, names string)
+	FindMemberships(w http.ResponseWriter, r *http.Request, id string, names PathList)
 	// AddMemberships Put an identity in groups
 	// (PUT /user/{id}/attribute/{names})
-	AddMemberships(w http.ResponseWriter, r *http.Request, id string, names string)
+	AddMemberships(w http.ResponseWriter, r *http.Request, id string, names PathList)
 	// Verify Answer a reverse proxy
 	// (GET /verify)
 	Verify(w http.ResponseWriter, r *http.Request, params VerifyParams)
@@ -6664,9 +6667,9 @@ func (siw *ServerInterfaceWrapper) RemoveParents(w http.ResponseWriter, r *http.
 	}
 
 	// ------------- Path parameter "parents" -------------
-	var parents string
+	var parents PathList
 
-	err = runtime.BindStyledParameterWithOptions("simple", "parents", r.PathValue("parents"), &parents, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: true})
+	err = runtime.BindStyledParameterWithOptions("simple", "parents", r.PathValue("parents"), &parents, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "", Format: "", ValueIsUnescaped: true})
 	if err != nil {
 		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "parents", Err: err})
 		return
@@ -6699,9 +6702,9 @@ func (siw *ServerInterfaceWrapper) FindParents(w http.ResponseWriter, r *http.Re
 	}
 
 	// ------------- Path parameter "parents" -------------
-	var parents string
+	var parents PathList
 
-	err = runtime.BindStyledParameterWithOptions("simple", "parents", r.PathValue("parents"), &parents, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: true})
+	err = runtime.BindStyledParameterWithOptions("simple", "parents", r.PathValue("parents"), &parents, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "", Format: "", ValueIsUnescaped: true})
 	if err != nil {
 		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "parents", Err: err})
 		return
@@ -6734,9 +6737,9 @@ func (siw *ServerInterfaceWrapper) AddParents(w http.ResponseWriter, r *http.Req
 	}
 
 	// ------------- Path parameter "parents" -------------
-	var parents string
+	var parents PathList
 
-	err = runtime.BindStyledParameterWithOptions("simple", "parents", r.PathValue("parents"), &parents, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: true})
+	err = runtime.BindStyledParameterWithOptions("simple", "parents", r.PathValue("parents"), &parents, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "", Format: "", ValueIsUnescaped: true})
 	if err != nil {
 		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "parents", Err: err})
 		return
@@ -6760,9 +6763,9 @@ func (siw *ServerInterfaceWrapper) RemoveGroups(w http.ResponseWriter, r *http.R
 	_ = err
 
 	// ------------- Path parameter "names" -------------
-	var names string
+	var names PathList
 
-	err = runtime.BindStyledParameterWithOptions("simple", "names", r.PathValue("names"), &names, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: true})
+	err = runtime.BindStyledParameterWithOptions("simple", "names", r.PathValue("names"), &names, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "", Format: "", ValueIsUnescaped: true})
 	if err != nil {
 		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "names", Err: err})
 		return
@@ -6786,9 +6789,9 @@ func (siw *ServerInterfaceWrapper) FindGroups(w http.ResponseWriter, r *http.Req
 	_ = err
 
 	// ------------- Path parameter "names" -------------
-	var names string
+	var names PathList
 
-	err = runtime.BindStyledParameterWithOptions("simple", "names", r.PathValue("names"), &names, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: true})
+	err = runtime.BindStyledParameterWithOptions("simple", "names", r.PathValue("names"), &names, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "", Format: "", ValueIsUnescaped: true})
 	if err != nil {
 		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "names", Err: err})
 		return
@@ -6812,9 +6815,9 @@ func (siw *ServerInterfaceWrapper) AddGroups(w http.ResponseWriter, r *http.Requ
 	_ = err
 
 	// ------------- Path parameter "names" -------------
-	var names string
+	var names PathList
 
-	err = runtime.BindStyledParameterWithOptions("simple", "names", r.PathValue("names"), &names, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: true})
+	err = runtime.BindStyledParameterWithOptions("simple", "names", r.PathValue("names"), &names, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "", Format: "", ValueIsUnescaped: true})
 	if err != nil {
 		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "names", Err: err})
 		return
@@ -6880,9 +6883,9 @@ func (siw *ServerInterfaceWrapper) RemovePasswords(w http.ResponseWriter, r *htt
 	_ = err
 
 	// ------------- Path parameter "ids" -------------
-	var iDs string
+	var iDs PathList
 
-	err = runtime.BindStyledParameterWithOptions("simple", "ids", r.PathValue("ids"), &iDs, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: true})
+	err = runtime.BindStyledParameterWithOptions("simple", "ids", r.PathValue("ids"), &iDs, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "", Format: "", ValueIsUnescaped: true})
 	if err != nil {
 		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "ids", Err: err})
 		return
@@ -6906,9 +6909,9 @@ func (siw *ServerInterfaceWrapper) SetPasswords(w http.ResponseWriter, r *http.R
 	_ = err
 
 	// ------------- Path parameter "ids" -------------
-	var iDs string
+	var iDs PathList
 
-	err = runtime.BindStyledParameterWithOptions("simple", "ids", r.PathValue("ids"), &iDs, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: true})
+	err = runtime.BindStyledParameterWithOptions("simple", "ids", r.PathValue("ids"), &iDs, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "", Format: "", ValueIsUnescaped: true})
 	if err != nil {
 		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "ids", Err: err})
 		return
@@ -7124,9 +7127,9 @@ func (siw *ServerInterfaceWrapper) SignOutNamed(w http.ResponseWriter, r *http.R
 	_ = err
 
 	// ------------- Path parameter "keys" -------------
-	var keys string
+	var keys PathList
 
-	err = runtime.BindStyledParameterWithOptions("simple", "keys", r.PathValue("keys"), &keys, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: true})
+	err = runtime.BindStyledParameterWithOptions("simple", "keys", r.PathValue("keys"), &keys, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "", Format: "", ValueIsUnescaped: true})
 	if err != nil {
 		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "keys", Err: err})
 		return
@@ -7150,9 +7153,9 @@ func (siw *ServerInterfaceWrapper) GetNamedSession(w http.ResponseWriter, r *htt
 	_ = err
 
 	// ------------- Path parameter "keys" -------------
-	var keys string
+	var keys PathList
 
-	err = runtime.BindStyledParameterWithOptions("simple", "keys", r.PathValue("keys"), &keys, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: true})
+	err = runtime.BindStyledParameterWithOptions("simple", "keys", r.PathValue("keys"), &keys, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "", Format: "", ValueIsUnescaped: true})
 	if err != nil {
 		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "keys", Err: err})
 		return
@@ -7176,9 +7179,9 @@ func (siw *ServerInterfaceWrapper) ExtendNamedSession(w http.ResponseWriter, r *
 	_ = err
 
 	// ------------- Path parameter "keys" -------------
-	var keys string
+	var keys PathList
 
-	err = runtime.BindStyledParameterWithOptions("simple", "keys", r.PathValue("keys"), &keys, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: true})
+	err = runtime.BindStyledParameterWithOptions("simple", "keys", r.PathValue("keys"), &keys, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "", Format: "", ValueIsUnescaped: true})
 	if err != nil {
 		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "keys", Err: err})
 		return
@@ -7244,9 +7247,9 @@ func (siw *ServerInterfaceWrapper) RemoveUsers(w http.ResponseWriter, r *http.Re
 	_ = err
 
 	// ------------- Path parameter "ids" -------------
-	var iDs string
+	var iDs PathList
 
-	err = runtime.BindStyledParameterWithOptions("simple", "ids", r.PathValue("ids"), &iDs, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: true})
+	err = runtime.BindStyledParameterWithOptions("simple", "ids", r.PathValue("ids"), &iDs, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "", Format: "", ValueIsUnescaped: true})
 	if err != nil {
 		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "ids", Err: err})
 		return
@@ -7270,9 +7273,9 @@ func (siw *ServerInterfaceWrapper) FindUsers(w http.ResponseWriter, r *http.Requ
 	_ = err
 
 	// ------------- Path parameter "ids" -------------
-	var iDs string
+	var iDs PathList
 
-	err = runtime.BindStyledParameterWithOptions("simple", "ids", r.PathValue("ids"), &iDs, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: true})
+	err = runtime.BindStyledParameterWithOptions("simple", "ids", r.PathValue("ids"), &iDs, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "", Format: "", ValueIsUnescaped: true})
 	if err != nil {
 		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "ids", Err: err})
 		return
@@ -7296,9 +7299,9 @@ func (siw *ServerInterfaceWrapper) AddUsers(w http.ResponseWriter, r *http.Reque
 	_ = err
 
 	// ------------- Path parameter "ids" -------------
-	var iDs string
+	var iDs PathList
 
-	err = runtime.BindStyledParameterWithOptions("simple", "ids", r.PathValue("ids"), &iDs, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: true})
+	err = runtime.BindStyledParameterWithOptions("simple", "ids", r.PathValue("ids"), &iDs, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "", Format: "", ValueIsUnescaped: true})
 	if err != nil {
 		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "ids", Err: err})
 		return
@@ -7409,9 +7412,9 @@ func (siw *ServerInterfaceWrapper) RemoveMemberships(w http.ResponseWriter, r *h
 	}
 
 	// ------------- Path parameter "names" -------------
-	var names string
+	var names PathList
 
-	err = runtime.BindStyledParameterWithOptions("simple", "names", r.PathValue("names"), &names, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: true})
+	err = runtime.BindStyledParameterWithOptions("simple", "names", r.PathValue("names"), &names, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "", Format: "", ValueIsUnescaped: true})
 	if err != nil {
 		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "names", Err: err})
 		return
@@ -7444,9 +7447,9 @@ func (siw *ServerInterfaceWrapper) FindMemberships(w http.ResponseWriter, r *htt
 	}
 
 	// ------------- Path parameter "names" -------------
-	var names string
+	var names PathList
 
-	err = runtime.BindStyledParameterWithOptions("simple", "names", r.PathValue("names"), &names, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: true})
+	err = runtime.BindStyledParameterWithOptions("simple", "names", r.PathValue("names"), &names, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "", Format: "", ValueIsUnescaped: true})
 	if err != nil {
 		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "names", Err: err})
 		return
@@ -7479,9 +7482,9 @@ func (siw *ServerInterfaceWrapper) AddMemberships(w http.ResponseWriter, r *http
 	}
 
 	// ------------- Path parameter "names" -------------
-	var names string
+	var names PathList
 
-	err = runtime.BindStyledParameterWithOptions("simple", "names", r.PathValue("names"), &names, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: true})
+	err = runtime.BindStyledParameterWithOptions("simple", "names", r.PathValue("names"), &names, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "", Format: "", ValueIsUnescaped: true})
 	if err != nil {
 		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "names", Err: err})
 		return
@@ -7664,6 +7667,23 @@ func HandlerWithOptions(si ServerInterface, options StdHTTPServerOptions) http.H
 		ErrorHandlerFunc:   options.ErrorHandlerFunc,
 	}
 
+	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/attribute", wrapper.RemoveNoGroups)
+	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/attribute", wrapper.ListGroups)
+	m.HandleFunc(http.MethodPut+" "+options.BaseURL+"/attribute", wrapper.AddNoGroups)
+	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/attribute/{child}/implies", wrapper.RemoveNoParents)
+	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/attribute/{child}/implies", wrapper.ListParents)
+	m.HandleFunc(http.MethodPut+" "+options.BaseURL+"/attribute/{child}/implies", wrapper.AddNoParents)
+	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/attribute/{child}/implies/{parents}", wrapper.RemoveParents)
+	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/attribute/{child}/implies/{parents}", wrapper.FindParents)
+	m.HandleFunc(http.MethodPut+" "+options.BaseURL+"/attribute/{child}/implies/{parents}", wrapper.AddParents)
+	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/attribute/{names}", wrapper.RemoveGroups)
+	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/attribute/{names}", wrapper.FindGroups)
+	m.HandleFunc(http.MethodPut+" "+options.BaseURL+"/attribute/{names}", wrapper.AddGroups)
+	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/discovery", wrapper.Discover)
+	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/password", wrapper.RemoveOwnPassword)
+	m.HandleFunc(http.MethodPut+" "+options.BaseURL+"/password", wrapper.SetOwnPassword)
+	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/password/{ids}", wrapper.RemovePasswords)
+	m.HandleFunc(http.MethodPut+" "+options.BaseURL+"/password/{ids}", wrapper.SetPasswords)
 	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/preauth", wrapper.Preauth)
 	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/session", wrapper.SignOut)
 	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/session", wrapper.GetSession)
@@ -7672,36 +7692,19 @@ func HandlerWithOptions(si ServerInterface, options StdHTTPServerOptions) http.H
 	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/session/{keys}", wrapper.SignOutNamed)
 	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/session/{keys}", wrapper.GetNamedSession)
 	m.HandleFunc(http.MethodPut+" "+options.BaseURL+"/session/{keys}", wrapper.ExtendNamedSession)
-	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/discovery", wrapper.Discover)
-	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/verify", wrapper.Verify)
 	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/user", wrapper.RemoveNoUsers)
 	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/user", wrapper.ListUsers)
 	m.HandleFunc(http.MethodPut+" "+options.BaseURL+"/user", wrapper.AddNoUsers)
 	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/user/{ids}", wrapper.RemoveUsers)
 	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/user/{ids}", wrapper.FindUsers)
 	m.HandleFunc(http.MethodPut+" "+options.BaseURL+"/user/{ids}", wrapper.AddUsers)
-	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/password", wrapper.RemoveOwnPassword)
-	m.HandleFunc(http.MethodPut+" "+options.BaseURL+"/password", wrapper.SetOwnPassword)
-	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/password/{ids}", wrapper.RemovePasswords)
-	m.HandleFunc(http.MethodPut+" "+options.BaseURL+"/password/{ids}", wrapper.SetPasswords)
-	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/attribute", wrapper.RemoveNoGroups)
-	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/attribute", wrapper.ListGroups)
-	m.HandleFunc(http.MethodPut+" "+options.BaseURL+"/attribute", wrapper.AddNoGroups)
-	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/attribute/{names}", wrapper.RemoveGroups)
-	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/attribute/{names}", wrapper.FindGroups)
-	m.HandleFunc(http.MethodPut+" "+options.BaseURL+"/attribute/{names}", wrapper.AddGroups)
 	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/user/{id}/attribute", wrapper.RemoveNoMemberships)
 	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/user/{id}/attribute", wrapper.ListMemberships)
 	m.HandleFunc(http.MethodPut+" "+options.BaseURL+"/user/{id}/attribute", wrapper.AddNoMemberships)
 	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/user/{id}/attribute/{names}", wrapper.RemoveMemberships)
 	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/user/{id}/attribute/{names}", wrapper.FindMemberships)
 	m.HandleFunc(http.MethodPut+" "+options.BaseURL+"/user/{id}/attribute/{names}", wrapper.AddMemberships)
-	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/attribute/{child}/implies", wrapper.RemoveNoParents)
-	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/attribute/{child}/implies", wrapper.ListParents)
-	m.HandleFunc(http.MethodPut+" "+options.BaseURL+"/attribute/{child}/implies", wrapper.AddNoParents)
-	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/attribute/{child}/implies/{parents}", wrapper.RemoveParents)
-	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/attribute/{child}/implies/{parents}", wrapper.FindParents)
-	m.HandleFunc(http.MethodPut+" "+options.BaseURL+"/attribute/{child}/implies/{parents}", wrapper.AddParents)
+	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/verify", wrapper.Verify)
 
 	return m
 }
@@ -8999,8 +9002,8 @@ func (response AddNoParents503TextResponse) VisitAddNoParentsResponse(w http.Res
 }
 
 type RemoveParentsRequestObject struct {
-	Child   string `json:"child"`
-	Parents string `json:"parents"`
+	Child   string   `json:"child"`
+	Parents PathList `json:"parents"`
 }
 
 type RemoveParentsResponseObject interface {
@@ -9253,8 +9256,8 @@ func (response RemoveParents503TextResponse) VisitRemoveParentsResponse(w http.R
 }
 
 type FindParentsRequestObject struct {
-	Child   string `json:"child"`
-	Parents string `json:"parents"`
+	Child   string   `json:"child"`
+	Parents PathList `json:"parents"`
 }
 
 type FindParentsResponseObject interface {
@@ -9486,8 +9489,8 @@ func (response FindParents503TextResponse) VisitFindParentsResponse(w http.Respo
 }
 
 type AddParentsRequestObject struct {
-	Child   string `json:"child"`
-	Parents string `json:"parents"`
+	Child   string   `json:"child"`
+	Parents PathList `json:"parents"`
 }
 
 type AddParentsResponseObject interface {
@@ -9719,7 +9722,7 @@ func (response AddParents503TextResponse) VisitAddParentsResponse(w http.Respons
 }
 
 type RemoveGroupsRequestObject struct {
-	Names string `json:"names"`
+	Names PathList `json:"names"`
 }
 
 type RemoveGroupsResponseObject interface {
@@ -9972,7 +9975,7 @@ func (response RemoveGroups503TextResponse) VisitRemoveGroupsResponse(w http.Res
 }
 
 type FindGroupsRequestObject struct {
-	Names string `json:"names"`
+	Names PathList `json:"names"`
 }
 
 type FindGroupsResponseObject interface {
@@ -10204,7 +10207,7 @@ func (response FindGroups503TextResponse) VisitFindGroupsResponse(w http.Respons
 }
 
 type AddGroupsRequestObject struct {
-	Names string `json:"names"`
+	Names PathList `json:"names"`
 }
 
 type AddGroupsResponseObject interface {
@@ -10998,7 +11001,7 @@ func (response SetOwnPassword503TextResponse) VisitSetOwnPasswordResponse(w http
 }
 
 type RemovePasswordsRequestObject struct {
-	IDs  string `json:"ids"`
+	IDs  PathList `json:"ids"`
 	Body *RemovePasswordsFormdataRequestBody
 }
 
@@ -11280,7 +11283,7 @@ func (response RemovePasswords503TextResponse) VisitRemovePasswordsResponse(w ht
 }
 
 type SetPasswordsRequestObject struct {
-	IDs  string `json:"ids"`
+	IDs  PathList `json:"ids"`
 	Body *SetPasswordsFormdataRequestBody
 }
 
@@ -12529,7 +12532,7 @@ func (response ExtendSession503TextResponse) VisitExtendSessionResponse(w http.R
 }
 
 type SignOutNamedRequestObject struct {
-	Keys string `json:"keys"`
+	Keys PathList `json:"keys"`
 }
 
 type SignOutNamedResponseObject interface {
@@ -12696,7 +12699,7 @@ func (response SignOutNamed503TextResponse) VisitSignOutNamedResponse(w http.Res
 }
 
 type GetNamedSessionRequestObject struct {
-	Keys string `json:"keys"`
+	Keys PathList `json:"keys"`
 }
 
 type GetNamedSessionResponseObject interface {
@@ -12858,7 +12861,7 @@ func (response GetNamedSession503TextResponse) VisitGetNamedSessionResponse(w ht
 }
 
 type ExtendNamedSessionRequestObject struct {
-	Keys string `json:"keys"`
+	Keys PathList `json:"keys"`
 }
 
 type ExtendNamedSessionResponseObject interface {
@@ -13538,7 +13541,7 @@ func (response AddNoUsers503TextResponse) VisitAddNoUsersResponse(w http.Respons
 }
 
 type RemoveUsersRequestObject struct {
-	IDs string `json:"ids"`
+	IDs PathList `json:"ids"`
 }
 
 type RemoveUsersResponseObject interface {
@@ -13791,7 +13794,7 @@ func (response RemoveUsers503TextResponse) VisitRemoveUsersResponse(w http.Respo
 }
 
 type FindUsersRequestObject struct {
-	IDs string `json:"ids"`
+	IDs PathList `json:"ids"`
 }
 
 type FindUsersResponseObject interface {
@@ -14023,7 +14026,7 @@ func (response FindUsers503TextResponse) VisitFindUsersResponse(w http.ResponseW
 }
 
 type AddUsersRequestObject struct {
-	IDs string `json:"ids"`
+	IDs PathList `json:"ids"`
 }
 
 type AddUsersResponseObject interface {
@@ -14944,8 +14947,8 @@ func (response AddNoMemberships503TextResponse) VisitAddNoMembershipsResponse(w 
 }
 
 type RemoveMembershipsRequestObject struct {
-	ID    string `json:"id"`
-	Names string `json:"names"`
+	ID    string   `json:"id"`
+	Names PathList `json:"names"`
 }
 
 type RemoveMembershipsResponseObject interface {
@@ -15198,8 +15201,8 @@ func (response RemoveMemberships503TextResponse) VisitRemoveMembershipsResponse(
 }
 
 type FindMembershipsRequestObject struct {
-	ID    string `json:"id"`
-	Names string `json:"names"`
+	ID    string   `json:"id"`
+	Names PathList `json:"names"`
 }
 
 type FindMembershipsResponseObject interface {
@@ -15431,8 +15434,8 @@ func (response FindMemberships503TextResponse) VisitFindMembershipsResponse(w ht
 }
 
 type AddMembershipsRequestObject struct {
-	ID    string `json:"id"`
-	Names string `json:"names"`
+	ID    string   `json:"id"`
+	Names PathList `json:"names"`
 }
 
 type AddMembershipsResponseObject interface {
@@ -16186,7 +16189,7 @@ func (sh *strictHandler) AddNoParents(w http.ResponseWriter, r *http.Request, ch
 }
 
 // RemoveParents operation middleware
-func (sh *strictHandler) RemoveParents(w http.ResponseWriter, r *http.Request, child string, parents string) {
+func (sh *strictHandler) RemoveParents(w http.ResponseWriter, r *http.Request, child string, parents PathList) {
 	var request RemoveParentsRequestObject
 
 	request.Child = child
@@ -16213,7 +16216,7 @@ func (sh *strictHandler) RemoveParents(w http.ResponseWriter, r *http.Request, c
 }
 
 // FindParents operation middleware
-func (sh *strictHandler) FindParents(w http.ResponseWriter, r *http.Request, child string, parents string) {
+func (sh *strictHandler) FindParents(w http.ResponseWriter, r *http.Request, child string, parents PathList) {
 	var request FindParentsRequestObject
 
 	request.Child = child
@@ -16240,7 +16243,7 @@ func (sh *strictHandler) FindParents(w http.ResponseWriter, r *http.Request, chi
 }
 
 // AddParents operation middleware
-func (sh *strictHandler) AddParents(w http.ResponseWriter, r *http.Request, child string, parents string) {
+func (sh *strictHandler) AddParents(w http.ResponseWriter, r *http.Request, child string, parents PathList) {
 	var request AddParentsRequestObject
 
 	request.Child = child
@@ -16267,7 +16270,7 @@ func (sh *strictHandler) AddParents(w http.ResponseWriter, r *http.Request, chil
 }
 
 // RemoveGroups operation middleware
-func (sh *strictHandler) RemoveGroups(w http.ResponseWriter, r *http.Request, names string) {
+func (sh *strictHandler) RemoveGroups(w http.ResponseWriter, r *http.Request, names PathList) {
 	var request RemoveGroupsRequestObject
 
 	request.Names = names
@@ -16293,7 +16296,7 @@ func (sh *strictHandler) RemoveGroups(w http.ResponseWriter, r *http.Request, na
 }
 
 // FindGroups operation middleware
-func (sh *strictHandler) FindGroups(w http.ResponseWriter, r *http.Request, names string) {
+func (sh *strictHandler) FindGroups(w http.ResponseWriter, r *http.Request, names PathList) {
 	var request FindGroupsRequestObject
 
 	request.Names = names
@@ -16319,7 +16322,7 @@ func (sh *strictHandler) FindGroups(w http.ResponseWriter, r *http.Request, name
 }
 
 // AddGroups operation middleware
-func (sh *strictHandler) AddGroups(w http.ResponseWriter, r *http.Request, names string) {
+func (sh *strictHandler) AddGroups(w http.ResponseWriter, r *http.Request, names PathList) {
 	var request AddGroupsRequestObject
 
 	request.Names = names
@@ -16439,7 +16442,7 @@ func (sh *strictHandler) SetOwnPassword(w http.ResponseWriter, r *http.Request) 
 }
 
 // RemovePasswords operation middleware
-func (sh *strictHandler) RemovePasswords(w http.ResponseWriter, r *http.Request, iDs string) {
+func (sh *strictHandler) RemovePasswords(w http.ResponseWriter, r *http.Request, iDs PathList) {
 	var request RemovePasswordsRequestObject
 
 	request.IDs = iDs
@@ -16476,7 +16479,7 @@ func (sh *strictHandler) RemovePasswords(w http.ResponseWriter, r *http.Request,
 }
 
 // SetPasswords operation middleware
-func (sh *strictHandler) SetPasswords(w http.ResponseWriter, r *http.Request, iDs string) {
+func (sh *strictHandler) SetPasswords(w http.ResponseWriter, r *http.Request, iDs PathList) {
 	var request SetPasswordsRequestObject
 
 	request.IDs = iDs
@@ -16650,7 +16653,7 @@ func (sh *strictHandler) ExtendSession(w http.ResponseWriter, r *http.Request) {
 }
 
 // SignOutNamed operation middleware
-func (sh *strictHandler) SignOutNamed(w http.ResponseWriter, r *http.Request, keys string) {
+func (sh *strictHandler) SignOutNamed(w http.ResponseWriter, r *http.Request, keys PathList) {
 	var request SignOutNamedRequestObject
 
 	request.Keys = keys
@@ -16676,7 +16679,7 @@ func (sh *strictHandler) SignOutNamed(w http.ResponseWriter, r *http.Request, ke
 }
 
 // GetNamedSession operation middleware
-func (sh *strictHandler) GetNamedSession(w http.ResponseWriter, r *http.Request, keys string) {
+func (sh *strictHandler) GetNamedSession(w http.ResponseWriter, r *http.Request, keys PathList) {
 	var request GetNamedSessionRequestObject
 
 	request.Keys = keys
@@ -16702,7 +16705,7 @@ func (sh *strictHandler) GetNamedSession(w http.ResponseWriter, r *http.Request,
 }
 
 // ExtendNamedSession operation middleware
-func (sh *strictHandler) ExtendNamedSession(w http.ResponseWriter, r *http.Request, keys string) {
+func (sh *strictHandler) ExtendNamedSession(w http.ResponseWriter, r *http.Request, keys PathList) {
 	var request ExtendNamedSessionRequestObject
 
 	request.Keys = keys
@@ -16800,7 +16803,7 @@ func (sh *strictHandler) AddNoUsers(w http.ResponseWriter, r *http.Request) {
 }
 
 // RemoveUsers operation middleware
-func (sh *strictHandler) RemoveUsers(w http.ResponseWriter, r *http.Request, iDs string) {
+func (sh *strictHandler) RemoveUsers(w http.ResponseWriter, r *http.Request, iDs PathList) {
 	var request RemoveUsersRequestObject
 
 	request.IDs = iDs
@@ -16826,7 +16829,7 @@ func (sh *strictHandler) RemoveUsers(w http.ResponseWriter, r *http.Request, iDs
 }
 
 // FindUsers operation middleware
-func (sh *strictHandler) FindUsers(w http.ResponseWriter, r *http.Request, iDs string) {
+func (sh *strictHandler) FindUsers(w http.ResponseWriter, r *http.Request, iDs PathList) {
 	var request FindUsersRequestObject
 
 	request.IDs = iDs
@@ -16852,7 +16855,7 @@ func (sh *strictHandler) FindUsers(w http.ResponseWriter, r *http.Request, iDs s
 }
 
 // AddUsers operation middleware
-func (sh *strictHandler) AddUsers(w http.ResponseWriter, r *http.Request, iDs string) {
+func (sh *strictHandler) AddUsers(w http.ResponseWriter, r *http.Request, iDs PathList) {
 	var request AddUsersRequestObject
 
 	request.IDs = iDs
@@ -16956,7 +16959,7 @@ func (sh *strictHandler) AddNoMemberships(w http.ResponseWriter, r *http.Request
 }
 
 // RemoveMemberships operation middleware
-func (sh *strictHandler) RemoveMemberships(w http.ResponseWriter, r *http.Request, id string, names string) {
+func (sh *strictHandler) RemoveMemberships(w http.ResponseWriter, r *http.Request, id string, names PathList) {
 	var request RemoveMembershipsRequestObject
 
 	request.ID = id
@@ -16983,7 +16986,7 @@ func (sh *strictHandler) RemoveMemberships(w http.ResponseWriter, r *http.Reques
 }
 
 // FindMemberships operation middleware
-func (sh *strictHandler) FindMemberships(w http.ResponseWriter, r *http.Request, id string, names string) {
+func (sh *strictHandler) FindMemberships(w http.ResponseWriter, r *http.Request, id string, names PathList) {
 	var request FindMembershipsRequestObject
 
 	request.ID = id
@@ -17010,7 +17013,7 @@ func (sh *strictHandler) FindMemberships(w http.ResponseWriter, r *http.Request,
 }
 
 // AddMemberships operation middleware
-func (sh *strictHandler) AddMemberships(w http.ResponseWriter, r *http.Request, id string, names string) {
+func (sh *strictHandler) AddMemberships(w http.ResponseWriter, r *http.Request, id string, names PathList) {
 	var request AddMembershipsRequestObject
 
 	request.ID = id

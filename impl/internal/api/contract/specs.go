@@ -15,7 +15,13 @@ type Specs map[string]func() (*openapi3.T, error)
 func LoadSpecs() Specs {
 	specs := Specs{}
 	for _, name := range openapi.Names() {
-		load := sync.OnceValues(func() (*openapi3.T, error) { return openapi.Load(name) })
+		load := sync.OnceValues(func() (*openapi3.T, error) {
+			spec, err := openapi.Load(name)
+			if err == nil {
+				openapi.DropConditions(spec)
+			}
+			return spec, err
+		})
 		specs[name] = load
 		go load() //nolint:errcheck // Mount gets the same result.
 	}
