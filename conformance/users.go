@@ -18,6 +18,14 @@ func manage(p *probe.Probe, method, path string, options ...probe.Option) probe.
 func names(reply probe.Reply) []string { return probe.Decode[[]string](reply.Is(200)) }
 
 func userRules(must rule) {
+	must("an empty id in a path does not lead to another route", func(p *probe.Probe) {
+		person := p.NewPerson()
+		for _, path := range []string{"/user//attribute", "/user/./attribute", "/user/" + person.ID + "/attribute/.."} {
+			p.Send("GET", "/authn"+path, p.Admin()).Is(404, "empty")
+		}
+		assert.NotEmpty(p, p.Send("GET", "/oauth//v1/keys").Header.Get("Location"), "a base address with a final slash")
+	})
+
 	must("users and groups are made, found and deleted by lists, all or none", func(p *probe.Probe) {
 		for _, collection := range []string{"/user", "/attribute"} {
 			plain, odd := probe.Unique("name"), probe.Unique("a,b+c/é %41")

@@ -45,6 +45,12 @@ func requestMutants() []Mutant {
 			Test: "TestThePageOfALinkTakesNoCodeForAnAddress",
 		},
 		{
+			Name: "an empty id leads to no other route",
+			Old:  "if e.hasEmptyID(r) {",
+			New:  "if e.hasEmptyID(r) && e.Log == nil {",
+			Test: "TestConformance/sqlite/session/an empty id in a path does not lead to another route",
+		},
+		{
 			Name: "a return address has no backslash",
 			Old:  "strings.Contains(beforeQuery, `\\`)",
 			New:  `beforeQuery == ""`,

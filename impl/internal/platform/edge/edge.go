@@ -83,6 +83,10 @@ func (e *Edge) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 			slog.String("method", r.Method), slog.String("route", r.Pattern),
 			slog.Int("status", x.status), slog.Duration("took", time.Since(began)))
 	}()
+	if e.hasEmptyID(r) {
+		refuseEmptyID(x)
+		return
+	}
 	e.Routes.ServeHTTP(x, r)
 }
 
