@@ -101,7 +101,7 @@ func Authorizations(must Rule) {
 		}
 	})
 
-	must("an authorization has a single namespace, one of three types, and a name that is unique there", func(p *probe.Probe) {
+	must("an authorization has one namespace, a known type, and a name that is unique there", func(p *probe.Probe) {
 		j := newProject(p)
 		first := j.draft("HMAC")
 		j.add(first)
@@ -116,7 +116,7 @@ func Authorizations(must Rule) {
 		}
 	})
 
-	must("the description, type and properties of an authorization can be edited, and its name cannot", func(p *probe.Probe) {
+	must("the description, type and properties of an authorization can be edited, but not its name", func(p *probe.Probe) {
 		j := newProject(p)
 		body := j.draft("BASIC")
 		address := j.add(body)

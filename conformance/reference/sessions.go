@@ -56,7 +56,7 @@ func Sessions(must Rule) {
 	must("/preauth names its provider, and gives an address or describes a form", func(p *probe.Probe) {
 		reply := inJSON(p.NewBrowser(), "GET", "/preauth").Succeeded()
 		way := probe.Decode[session.Preauth](reply)
-		assert.NotEmpty(p, cmp.Or(way.AuthenticationType, way.AuthenticationTypeHyphenated), "the provider, in either spelling")
+		assert.NotEmpty(p, cmp.Or(way.AuthenticationType, way.AuthenticationTypeHyphenated), "the provider's name")
 		assert.True(p, way.RedirectURL != nil || way.LoginForm != nil, "redirect_url or login_form")
 		if form := way.LoginForm; form != nil {
 			assert.Contains(p, []string{"GET", "POST"}, form.Method)

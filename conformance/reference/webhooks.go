@@ -60,7 +60,8 @@ func WebHooks(must Rule) {
 	})
 
 	must("a web hook of each type can be read and is listed", func(p *probe.Probe) {
-		for kind, method := range map[string]string{"CUSTOMIZE_TOKEN": "JWT", "DABP": "JWT", "USER_DETAILS_CUSTOMIZATION": "NONE"} {
+		kinds := map[string]string{"CUSTOMIZE_TOKEN": "JWT", "DABP": "JWT", "USER_DETAILS_CUSTOMIZATION": "NONE"}
+		for kind, method := range kinds {
 			body, address := addHook(p, "type", kind, "authentication_method", method)
 			assert.Subset(p, call(p, "GET", address, nil).Is(200).Object(), body)
 			assert.Subset(p, listedHook(p, body["id"]), body, "in the list")

@@ -117,7 +117,7 @@ func (h *Hook) issuer() string { return strings.TrimSuffix(h.Issuer, "/") }
 
 func (h *Hook) check(claims wireClaims, scopes []string) error {
 	now := timeBy(h.Now)
-	soon := now.Add(clockSkew)
+	soon, latest := now.Add(clockSkew), now.Add(clockSkew+maxLifetime)
 	ownScope := "onewelcome_webhook_" + strings.ToLower(strings.ReplaceAll(h.Name, " ", "_"))
 	for _, rule := range []struct {
 		holds bool
@@ -131,7 +131,7 @@ func (h *Hook) check(claims wireClaims, scopes []string) error {
 		{slices.Contains(scopes, hooksScope), "scope: must hold " + hooksScope},
 		{slices.Contains(scopes, ownScope) || h.Name == "", "scope: must hold " + ownScope},
 		{claims.ExpiresAt != nil && claims.ExpiresAt.After(now), "exp: must be in the future"},
-		{claims.ExpiresAt != nil && claims.ExpiresAt.Before(soon.Add(maxLifetime)), "exp: must be at most 15 minutes ahead"},
+		{claims.ExpiresAt != nil && claims.ExpiresAt.Before(latest), "exp: must be at most 15 minutes ahead"},
 		{claims.IssuedAt == nil || claims.IssuedAt.Before(soon), "iat: must not be in the future"},
 		{claims.NotBefore == nil || claims.NotBefore.Before(soon), "nbf: must not be in the future"},
 		{claims.ID != "", "jti: is required"},

@@ -122,4 +122,6 @@ func typed(token auth.Editor) auth.Editor {
 
 type refusing struct{ client *http.Client }
 
-func (d refusing) Do(r *http.Request) (*http.Response, error) { return Check(d.client.Do(r)) }
+func (d refusing) Do(r *http.Request) (*http.Response, error) {
+	return Check(d.client.Do(r)) //nolint:gosec // The address is the one that New was given.
+}

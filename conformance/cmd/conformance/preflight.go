@@ -6,7 +6,6 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
-	"net/url"
 	"slices"
 	"strings"
 	"time"
@@ -59,10 +58,11 @@ func credentials(t probe.Target) []credential {
 	}
 	all := []credential{caller(reference.WebHooksPath, openapi.Names()...)}
 	if t.ReferenceOnly {
+		query := probe.Values("namespaces", cmp.Or(t.Namespace, probe.Unique("ns"))).Encode()
 		all = []credential{
 			caller(reference.WebHooksPath, "configuration"),
 			caller("/challenges?otp_challenge="+probe.Unique("none"), "identity"),
-			caller(reference.AuthorizationsPath+"?namespaces="+url.QueryEscape(cmp.Or(t.Namespace, probe.Unique("ns"))), "notification"),
+			caller(reference.AuthorizationsPath+"?"+query, "notification"),
 		}
 	}
 	return append(all,
@@ -82,7 +82,8 @@ func credentials(t probe.Target) []credential {
 // checkCredentials tries once each credential that the cases would use. Any other fault is for the cases to find.
 func checkCredentials(target probe.Target, cases []conformance.Case) error {
 	for i, c := range credentials(target) {
-		if !c.given || !slices.ContainsFunc(cases, func(one conformance.Case) bool { return slices.Contains(c.apis, one.API) }) {
+		uses := func(one conformance.Case) bool { return slices.Contains(c.apis, one.API) }
+		if !c.given || !slices.ContainsFunc(cases, uses) {
 			continue
 		}
 		var reply probe.Reply

@@ -15,6 +15,6 @@ func main() {
 		fmt.Println("Ran on SQLite. Left out: PostgreSQL, whose initdb was not found.")
 	}
 	if os.Getenv("POSTERN_TEST_ALL") == "" {
-		fmt.Println("Left out: the browser, proxy and TypeScript tests, and the race detector. make test-all runs everything.")
+		fmt.Println("Left out: the browser, proxy and TypeScript tests, and the race detector. make test-all runs them.")
 	}
 }

@@ -68,8 +68,8 @@ func TestChromiumSignsInOnADERIVAHostThatProxiesOnlyAuthn(t *testing.T) {
 		browser.Press("Sign in")
 	}
 	shown := func(into any) {
-		text := browser.Text()
-		require.NoError(t, json.NewDecoder(strings.NewReader(text[strings.Index(text, "{"):])).Decode(into), text)
+		_, text, _ := strings.Cut(browser.Text(), "{") // Chromium has words of its own around JSON.
+		require.NoError(t, json.NewDecoder(strings.NewReader("{"+text)).Decode(into), text)
 	}
 
 	// As deriva-auth does.
