@@ -28,7 +28,7 @@ func addressProven(issuer string, claims Claims, sources ...Claims) *bool {
 				return new(false)
 			}
 			about := source.text("email")
-			says, assures = true, assures || about == "" || weburl.LowerASCII(about) == weburl.LowerASCII(email)
+			says, assures = true, assures || about == "" || sameAddress(about, email)
 		}
 	}
 	switch {
@@ -41,6 +41,8 @@ func addressProven(issuer string, claims Claims, sources ...Claims) *bool {
 	}
 	return nil
 }
+
+func sameAddress(a, b string) bool { return weburl.LowerASCII(a) == weburl.LowerASCII(b) }
 
 // domainOf is "" for a text that is no address.
 func domainOf(email string) string {

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"context"
 	"crypto/rand"
-	"encoding/base64"
 	"errors"
 	"net/url"
 	"strings"
@@ -36,6 +35,7 @@ func (s *Service) ReceiveSAML(ctx context.Context, form url.Values) (ticket stri
 	if a.AuthenticatedAt, err = a.authenticatedAt(times, s.Now()); err != nil {
 		return "", s.Fail(ctx, "", err)
 	}
+	a.Waiting = nil
 	a.Session = providerSession{NameID: *assertion.Subject.NameID, Index: statement.SessionIndex}
 	a.Person = samlPerson(assertion, a.Session, p.SAML.NameIDField)
 	ticket = rand.Text()
@@ -55,32 +55,24 @@ func (s *Service) FinishSAML(ctx context.Context, ticket string) (Result, error)
 // readAssertion leaves time, recipient, audience and InResponseTo to the
 // library, which also refuses an assertion that no signature covers.
 func readAssertion(sp *saml.ServiceProvider, set SAMLSettings, encoded, requestID string) (*saml.Assertion, error) {
-	document, err := base64.StdEncoding.DecodeString(strings.Join(strings.Fields(encoded), ""))
+	document, err := decodeMessage(encoded)
 	if err != nil {
-		return nil, errors.New("SAMLResponse is not base64")
+		return nil, err
 	}
 	signed := &signatures{assertions: map[string]bool{}}
 	sp.SignatureVerifier = signed
 	assertion, err := sp.ParseXMLResponse(document, []string{requestID}, sp.AcsURL)
 	switch {
 	case err != nil:
-		return nil, samlReason(err)
+		return nil, cmp.Or(refusalIn(document), samlReason(err))
 	case set.WantResponseSigned && !signed.response:
 		return nil, errors.New("the response is not signed: " +
-			"have the provider sign it, or set SAML_WANT_RESPONSE_SIGNED=false")
+			"have the provider sign it, or set SAML_WANT_RESPONSE_SIGNED=false. " + signBoth)
 	case set.WantAssertionSigned && !signed.assertions[assertion.ID]:
 		return nil, errors.New("the assertion is not signed: " +
-			"have the provider sign it, or set SAML_WANT_ASSERTION_SIGNED=false")
+			"have the provider sign it, or set SAML_WANT_ASSERTION_SIGNED=false. " + signBoth)
 	}
 	return assertion, nil
-}
-
-// samlReason digs out what the library hides behind "Authentication failed".
-func samlReason(err error) error {
-	if invalid, ok := errors.AsType[*saml.InvalidResponseError](err); ok && invalid.PrivateErr != nil {
-		return invalid.PrivateErr
-	}
-	return err
 }
 
 // attributes are an assertion's, by full name.

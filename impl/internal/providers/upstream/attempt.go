@@ -18,6 +18,7 @@ import (
 const (
 	attemptLifetime               = 30 * time.Minute
 	attempts        throttle.Kind = "provider attempts"
+	unknownAttempt                = "This sign-in is unknown, used or expired."
 
 	attemptLabel vault.Label = "upstream attempt"
 	browserLabel vault.Label = "upstream browser"
@@ -66,14 +67,16 @@ type attempt struct {
 	// Nonce is what the answer must repeat: OIDC's nonce, or the id of the SAML request.
 	Nonce        string
 	CodeVerifier string
+	// Waiting is a SAML request that the browser must post, or nil.
+	Waiting *Trip
 	// These are a SAML answer that waits for its browser.
 	Person          Person
 	Session         providerSession
 	AuthenticatedAt time.Time
 }
 
-// Begin returns the provider's address to send the visitor to. It can fail with
-// NotFound, Unavailable or Throttled.
+// Begin returns where to send the visitor: the provider's address, or a path of
+// Postern's that leads there. It can fail with NotFound, Unavailable or Throttled.
 func (s *Service) Begin(ctx context.Context, start Start) (location string, err error) {
 	a := attempt{Start: start, BrowserHash: s.browserHash(ctx), Began: s.Now()}
 	state, label, request := rand.Text(), oidcStateLabel, s.oidcRequest
@@ -106,8 +109,7 @@ func (s *Service) spend(ctx context.Context, label vault.Label, secret string) (
 	err = s.take(ctx, &a, attemptLabel, `
 		DELETE FROM upstream_attempts WHERE secret_hash = $1 AND expires_at > $2 RETURNING sealed`,
 		s.Vault.Hash(label, secret), s.Now())
-	return a, fault.IfMissing(err, fault.Invalid,
-		"This sign-in is unknown, used or expired.")
+	return a, fault.IfMissing(err, fault.Invalid, unknownAttempt)
 }
 
 // spendOwn is spend for the browser that began the attempt. It keeps anyone from
@@ -118,11 +120,19 @@ func (s *Service) spendOwn(ctx context.Context, label vault.Label, secret string
 		return a, err
 	}
 	s.Unfinished.Release(ctx, attempts)
-	if !s.Vault.Matches(browserLabel, visitor.Of(ctx).Browser(), a.BrowserHash) {
-		err = s.Fail(ctx, "", fault.New(fault.Forbidden,
-			"This sign-in was started in another browser, or cookies are blocked. Start it again in this one."))
+	if !s.isOwn(ctx, a) {
+		err = s.Fail(ctx, "", otherBrowser())
 	}
 	return a, err
+}
+
+func (s *Service) isOwn(ctx context.Context, a attempt) bool {
+	return s.Vault.Matches(browserLabel, visitor.Of(ctx).Browser(), a.BrowserHash)
+}
+
+func otherBrowser() error {
+	return fault.New(fault.Forbidden,
+		"This sign-in was started in another browser, or cookies are blocked. Start it again in this one.")
 }
 
 // Fail records that a sign-in has failed, and returns its cause. The id is "" unless the provider has named someone.
@@ -138,6 +148,10 @@ func (s *Service) take(ctx context.Context, into any, label vault.Label, query s
 	if err := s.DB.Tx(ctx, func(tx *db.Tx) error { return tx.Get(ctx, &sealed, query, args...) }); err != nil {
 		return err
 	}
+	return s.unseal(into, label, sealed)
+}
+
+func (s *Service) unseal(into any, label vault.Label, sealed []byte) error {
 	plain, err := s.Vault.Unseal(label, sealed)
 	if err != nil {
 		return err

@@ -180,10 +180,10 @@ func (s *Service) verifyIDToken(
 	return claims, nil
 }
 
-// userInfo falls back on the ID token's claims if the provider has no such endpoint.
+// userInfo is empty if the provider has no such endpoint.
 func userInfo(ctx context.Context, d *discovery, tokens *oauth2.Token, claims Claims) (profile Claims, err error) {
 	if d.provider.UserInfoEndpoint() == "" {
-		return claims, nil
+		return Claims{}, nil
 	}
 	info, err := d.provider.UserInfo(ctx, oauth2.StaticTokenSource(tokens))
 	if err != nil {
@@ -195,16 +195,19 @@ func userInfo(ctx context.Context, d *discovery, tokens *oauth2.Token, claims Cl
 	return profile, info.Claims(&profile)
 }
 
-// oidcPerson reads both sets of claims, because some providers put groups only in the ID token.
-func oidcPerson(issuer string, idToken, profile Claims) Person {
+// oidcPerson reads both sets of claims, because some providers put groups, or everything, only in the ID token.
+func oidcPerson(issuer string, idToken, userInfo Claims) Person {
 	claims := maps.Clone(idToken)
+	profile := filledIn(userInfo, idToken)
 	maps.Copy(claims, profile)
 	return Person{
-		Issuer:        issuer,
-		Subject:       claims.text("sub"),
-		Name:          cmp.Or(claims.text("name"), claims.text("preferred_username")),
+		Issuer:  issuer,
+		Subject: claims.text("sub"),
+		// The last two are all that AD FS sends unless it is given rules.
+		Name: cmp.Or(claims.text("name"), claims.text("preferred_username"),
+			claims.text("upn"), claims.text("unique_name")),
 		Email:         claims.text("email"),
-		EmailVerified: addressProven(issuer, claims, idToken, profile),
+		EmailVerified: addressProven(issuer, claims, idToken, userInfo),
 		Groups:        claims.list("groups"),
 		Profile:       profile,
 	}

@@ -18,6 +18,11 @@ func (c Claims) text(name string) (text string) {
 	return text
 }
 
+// has is false for a claim that is missing, null or an empty string.
+func (c Claims) has(name string) bool {
+	return !slices.Contains([]string{``, `null`, `""`}, string(c[name]))
+}
+
 // isTrue knows the ways in which providers write a boolean.
 func (c Claims) isTrue(name string) bool {
 	return slices.Contains([]string{`true`, `"true"`, `1`, `"1"`}, string(c[name]))

@@ -19,7 +19,11 @@ import (
 	dsig "github.com/russellhaering/goxmldsig"
 
 	"github.com/postern-id/postern/impl/internal/platform/textfile"
+	"github.com/postern-id/postern/impl/internal/platform/weburl"
 )
+
+// By itself the library allows for only 90 seconds of a clock that is behind, and it has no other way to be told.
+func init() { saml.MaxIssueDelay = clockSkew + rounding }
 
 // samlMetadata returns the provider's metadata with the single settings laid over it.
 func (s *Service) samlMetadata(ctx context.Context, p *providers) (*saml.EntityDescriptor, error) {
@@ -118,7 +122,7 @@ func (s *Service) ownSide(ctx context.Context, p *providers) (*saml.ServiceProvi
 		RejectSHA1Signatures:        true,
 		RequireSignedResponseForCBC: true,
 		ValidateAudienceRestriction: func(assertion *saml.Assertion) error {
-			return checkAudience(assertion, p.SAML.Audience)
+			return checkAudience(assertion, p.SAML)
 		},
 	}, nil
 }
@@ -147,13 +151,16 @@ func signatureMethod(key crypto.Signer, digest string) string {
 }
 
 // checkAudience wants at least one restriction, and the audience in each (SAML Core, 2.5.1.4).
-func checkAudience(assertion *saml.Assertion, audience string) error {
+func checkAudience(assertion *saml.Assertion, set SAMLSettings) error {
+	ours := func(named saml.Audience) bool {
+		// Entra puts spn: before an entity id that is not a URI.
+		return named.Value == set.Audience || set.Audience == set.EntityID && named.Value == "spn:"+set.EntityID
+	}
 	restrictions := assertion.Conditions.AudienceRestrictions
 	if len(restrictions) == 0 || slices.ContainsFunc(restrictions, func(restriction saml.AudienceRestriction) bool {
-		ours := func(named saml.Audience) bool { return named.Value == audience }
 		return !slices.ContainsFunc(restriction.AllAudiences(), ours)
 	}) {
-		return fmt.Errorf("the assertion is not for %q: check SAML_SP_ENTITY_ID and SAML_SP_AUDIENCE", audience)
+		return fmt.Errorf("the assertion is not for %q: check SAML_SP_ENTITY_ID and SAML_SP_AUDIENCE", set.Audience)
 	}
 	return nil
 }
@@ -187,19 +194,21 @@ func (s *Service) samlRequest(ctx context.Context, a *attempt, relayState string
 			AuthnContextClassRefs: p.SAML.Contexts,
 		}
 	}
-	destination := sp.GetSSOBindingLocation(saml.HTTPRedirectBinding)
+	binding, destination := pickBinding(sp.GetSSOBindingLocation)
 	if destination == "" {
-		return "", unreachable(errors.New("the SAML metadata has no sign-in address for HTTP-Redirect: " +
+		return "", unreachable(errors.New("the SAML metadata has no sign-in address for HTTP-Redirect or HTTP-POST: " +
 			"set SAML_IDP_SSO_URL"))
 	}
-	request, err := sp.MakeAuthenticationRequest(destination, saml.HTTPRedirectBinding, saml.HTTPPostBinding)
+	request, err := sp.MakeAuthenticationRequest(destination, binding, saml.HTTPPostBinding)
 	if err != nil {
 		return "", err
 	}
 	a.Nonce = request.ID
-	location, err := request.Redirect(relayState, sp)
-	if err != nil {
-		return "", err
+	if binding == saml.HTTPPostBinding {
+		trip, err := byPost(destination, "SAMLRequest", request.Element(), relayState)
+		a.Waiting = &trip
+		return weburl.WithQuery(SAMLPostPath, "state", relayState), err
 	}
-	return location.String(), nil
+	trip, err := byRedirect(request.Redirect(relayState, sp))
+	return trip.URL, err
 }

@@ -50,6 +50,9 @@ const (
 	SAMLLogoutPath   = "/saml/slo"
 )
 
+// SAMLPostPath is the page that posts a sign-in request to a provider that takes no redirect.
+const SAMLPostPath = "/saml/post"
+
 const (
 	callTimeout = 15 * time.Second
 	// maxReply leaves room for a federation's metadata.

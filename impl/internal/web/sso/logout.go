@@ -3,6 +3,8 @@ package sso
 import (
 	"cmp"
 	"net/http"
+
+	"github.com/postern-id/postern/impl/internal/providers/upstream"
 )
 
 // signedOutPath says that the visitor is signed out, or offers to do it if they have a session of another kind.
@@ -17,8 +19,8 @@ func (p protocolPages) logout(w http.ResponseWriter, r *http.Request) error {
 	if err != nil {
 		return err
 	}
-	location, err := p.Upstream.LogoutURL(r.Context(), p.protocol)
-	return p.follow(w, cmp.Or(location, signedOutPath), err)
+	trip, err := p.Upstream.Logout(r.Context(), p.protocol)
+	return p.leaveSignedOut(w, r, trip, err)
 }
 
 func (p *Pages) receiveSAMLLogout(w http.ResponseWriter, r *http.Request) error {
@@ -26,5 +28,13 @@ func (p *Pages) receiveSAMLLogout(w http.ResponseWriter, r *http.Request) error 
 	if person := logout.Person; err == nil && person.Subject != "" {
 		err = p.Accounts.SignOutUpstream(r.Context(), person.Issuer, person.Subject)
 	}
-	return p.follow(w, cmp.Or(logout.Reply, signedOutPath), err)
+	return p.leaveSignedOut(w, r, logout.Reply, err)
+}
+
+// leaveSignedOut takes the trip to the provider if there is one, unless the step before it failed.
+func (p *Pages) leaveSignedOut(w http.ResponseWriter, r *http.Request, trip upstream.Trip, err error) error {
+	if err == nil && trip.Form != nil {
+		return p.showPost(w, r, "Signing out", trip)
+	}
+	return p.follow(w, cmp.Or(trip.URL, signedOutPath), err)
 }

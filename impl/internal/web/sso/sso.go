@@ -45,6 +45,8 @@ func (p *Pages) Mount(mux *http.ServeMux) {
 		"GET " + upstream.OIDCCallbackPath:  p.Handle(p.finishOIDC, page.StartAgain()),
 		"POST " + upstream.OIDCCallbackPath: p.fromProvider(p.receiveOIDC, page.StartAgain()),
 		"GET " + upstream.SAMLMetadataPath:  p.Handle(p.samlMetadata),
+		"GET " + upstream.SAMLPostPath:      p.Handle(p.postSignIn, page.StartAgain()),
+		"GET " + postScriptPath:             http.HandlerFunc(servePostScript),
 		"POST " + upstream.SAMLSignInPath:   p.fromProvider(p.receiveSAML, page.StartAgain()),
 		"GET " + finishSAMLPath:             p.Handle(p.finishSAML, page.StartAgain()),
 		"GET " + upstream.SAMLLogoutPath:    p.fromProvider(p.receiveSAMLLogout),
