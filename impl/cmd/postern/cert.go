@@ -8,10 +8,12 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/postern-id/postern/impl"
+	"github.com/postern-id/postern/impl/internal/config"
 	"github.com/postern-id/postern/impl/internal/platform/pki"
 	"github.com/postern-id/postern/impl/internal/wiring"
 )
@@ -44,7 +46,18 @@ func (c issueCommand) Run(ctx context.Context, s *impl.Settings) error {
 			return fmt.Errorf("%s exists: move it away, or choose another name", path)
 		}
 	}
-	return onExisting(ctx, s, func(_ context.Context, installation *wiring.Installation) error {
+	// Someone who moves over needs a certificate before the first start. The settings show that the folder is right.
+	missing := checkExists(s)
+	if files, err := config.ReadFiles(envFile); missing != nil && (err != nil || !files.DescribeAServer()) {
+		return missing
+	}
+	return onInstallation(ctx, s, func(ctx context.Context, installation *wiring.Installation) error {
+		if missing != nil {
+			fmt.Printf("Made a new installation in %s, which postern serve will use.\n", s.DataDir)
+			if err := installation.Authority.WriteFiles(ctx, s.TLSDir(), s.Base.Hostname()); err != nil {
+				return err
+			}
+		}
 		return c.write(installation, stem)
 	})
 }
@@ -60,9 +73,13 @@ func (c issueCommand) write(installation *wiring.Installation, stem string) erro
 	fingerprint := strings.ReplaceAll(fmt.Sprintf("% X", sha256.Sum256(pair.Leaf.Raw)), " ", ":")
 	fmt.Printf("Wrote %[1]s.crt and %[1]s.key, good until %s.\nSHA-256 fingerprint: %s\n",
 		stem, pair.Leaf.NotAfter.Format(time.DateOnly), fingerprint)
-	if len(installation.Settings.ClientCerts.Authorities) > 0 {
-		fmt.Printf("CA_CERT_FILE or CA_CERT_PATH is set: see that it covers %s.\n",
+	set := installation.Settings.ClientCerts
+	if len(set.Authorities) > 0 && !slices.ContainsFunc(set.Authorities, installation.Authority.Certificate().Equal) {
+		fmt.Printf("It is refused until CA_CERT_FILE and CA_CERT_PATH are removed, or cover %s.\n",
 			filepath.Join(installation.Settings.TLSDir(), "ca.crt"))
+	}
+	if len(set.Fingerprints) > 0 {
+		fmt.Println("It is refused until that fingerprint is in CLIENT_CERT_FP.")
 	}
 	return nil
 }

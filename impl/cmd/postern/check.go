@@ -6,11 +6,14 @@ import (
 	"fmt"
 	"net/http"
 	"os"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/postern-id/postern/impl"
 	"github.com/postern-id/postern/impl/internal/apps/client"
+	"github.com/postern-id/postern/impl/internal/config"
+	"github.com/postern-id/postern/impl/internal/platform/settings"
 	"github.com/postern-id/postern/impl/internal/providers/upstream"
 	"github.com/postern-id/postern/impl/internal/wiring"
 )
@@ -72,7 +75,7 @@ func checkAll(ctx context.Context) (findings []finding) {
 				"settings",
 				failed,
 				strings.TrimSpace(line),
-				"Correct it in the environment or in " + envFile + ".",
+				"Correct it in the environment, in " + envFile + " or in " + settings.TOMLName + ".",
 			})
 		}
 		return findings
@@ -94,6 +97,7 @@ func checkAll(ctx context.Context) (findings []finding) {
 	}
 	if err == nil {
 		err = onInstallation(ctx, &opened, func(ctx context.Context, c *wiring.Installation) error {
+			findings = append(findings, checkIgnored(c.Settings)...)
 			findings = append(findings, database)
 			findings = append(findings, checkCertificates(ctx, c)...)
 			findings = append(findings, checkMail(ctx, c))
@@ -110,6 +114,19 @@ func checkAll(ctx context.Context) (findings []finding) {
 	return findings
 }
 
+func checkIgnored(s *impl.Settings) []finding {
+	ignored := s.Ignored()
+	if len(ignored) == 0 {
+		return nil
+	}
+	return []finding{{
+		"settings",
+		warned,
+		"Postern does not act on " + strings.Join(ignored, ", ") + ".",
+		"See docs/login-broker.md, and remove them.",
+	}}
+}
+
 func checkCertificates(ctx context.Context, c *wiring.Installation) (findings []finding) {
 	if !c.ClientCerts.AreCurrent() {
 		findings = append(findings, finding{
@@ -117,6 +134,14 @@ func checkCertificates(ctx context.Context, c *wiring.Installation) (findings []
 			failed,
 			"A CA for the broker's client certificates is out of date.",
 			"Replace it in CA_CERT_FILE or CA_CERT_PATH.",
+		})
+	}
+	if slices.ContainsFunc(c.Settings.ClientCerts.Authorities, config.IsSample) {
+		findings = append(findings, finding{
+			"client CA",
+			warned,
+			"The Helix service's sample CA is trusted, and its key is public.",
+			"Take it out of CA_CERT_FILE or CA_CERT_PATH, and give programs a pair from postern cert issue.",
 		})
 	}
 	if c.Settings.Protocol == "http" {
@@ -127,7 +152,7 @@ func checkCertificates(ctx context.Context, c *wiring.Installation) (findings []
 		err = pair.Leaf.VerifyHostname(c.Settings.Base.Hostname())
 	}
 	f := judge("certificate", err, "",
-		"Point CERT_FILE and KEY_FILE at a matching pair, as PEM, for the host in SVC_BASE_URI.")
+		"Point CERT_FILE and KEY_FILE, or PFX_FILE, at a matching pair for the host in SVC_BASE_URI.")
 	if err != nil {
 		return append(findings, f)
 	}
@@ -139,7 +164,7 @@ func checkCertificates(ctx context.Context, c *wiring.Installation) (findings []
 		f.Verdict, f.Advice = failed, renew
 	case left < warnOfExpiry:
 		f.Verdict, f.Advice = warned, renew
-	case c.Settings.CertFile == "" && !c.Settings.Base.IsLoopback():
+	case !c.Settings.HasOwnPair() && !c.Settings.Base.IsLoopback():
 		f.Verdict = warned
 		f.Advice = "It is from Postern's own CA, so browsers will warn. Set CERT_FILE and KEY_FILE, or use a proxy."
 	}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl"
+	"github.com/postern-id/postern/impl/internal/config"
 	"github.com/postern-id/postern/impl/internal/platform/backup"
 	"github.com/postern-id/postern/impl/internal/platform/settings"
 	"github.com/postern-id/postern/impl/internal/wiring"
@@ -30,7 +31,11 @@ func (c backupCommand) Run(ctx context.Context, s *impl.Settings) error {
 	if err := checkExists(s); err != nil {
 		return err
 	}
-	contents, err := backup.Write(ctx, s.Storage, s.Source.File, c.File)
+	files, err := config.ReadFiles(s.Source.File)
+	if err != nil {
+		return err
+	}
+	contents, err := backup.Write(ctx, s.Storage, backup.Files{Env: s.Source.File, TOML: files.UsedTOML()}, c.File)
 	if err != nil {
 		return err
 	}
@@ -40,6 +45,9 @@ func (c backupCommand) Run(ctx context.Context, s *impl.Settings) error {
 	}
 	if contents.Env {
 		parts = append(parts, envFile)
+	}
+	if contents.TOML {
+		parts = append(parts, settings.TOMLName)
 	}
 	fmt.Printf("Wrote %s, which only you can read. It holds %s.\n", c.File, strings.Join(parts, " and "))
 	if contents.Key || s.Source.Environment["POSTERN_SECRET_KEY"] == "" {
@@ -66,13 +74,15 @@ func (c restoreCommand) Run(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	for _, path := range []string{restored.Database, restored.Key, restored.Env} {
+	for _, path := range []string{restored.Database, restored.Key, restored.Env, restored.TOML} {
 		if path != "" {
 			fmt.Println("Restored", path)
 		}
 	}
-	if restored.Env != "" && restored.Env != envFile {
-		fmt.Printf("Your %s differs from the backup's, and stays in force. Compare the two.\n", envFile)
+	for _, path := range []string{restored.Env, restored.TOML} {
+		if yours, differs := strings.CutSuffix(path, backup.Beside); differs {
+			fmt.Printf("Your %s differs from the backup's, and stays in force. Compare the two.\n", yours)
+		}
 	}
 	return nil
 }

@@ -20,7 +20,7 @@ import (
 // loginCommand is the broker's reference client. Beside a server it needs no flag.
 type loginCommand struct {
 	User   string `arg:"" help:"The user id to ask for."`
-	Server string `placeholder:"URL" help:"The broker's address. The default is SVC_BASE_URI."`
+	Server string `placeholder:"URL" help:"The broker's address. The default is this machine's server, or else SVC_BASE_URI."`
 	Cert   string `placeholder:"FILE" and:"pair" help:"The client certificate. The default is tls/client.crt in the data folder."`
 	Key    string `placeholder:"FILE" and:"pair" help:"Its key."`
 	CA     string `name:"ca" type:"existingfile" placeholder:"FILE" help:"Also trust this CA. The default is tls/ca.crt in the data folder."`
@@ -28,14 +28,7 @@ type loginCommand struct {
 }
 
 func (c loginCommand) Run(ctx context.Context, s *impl.Settings) error {
-	config, err := c.tls(s.TLSDir())
-	if err != nil {
-		return err
-	}
-	client, err := broker.NewClient(cmp.Or(c.Server, s.Base.String()),
-		broker.WithHTTPClient(&http.Client{
-			Transport: &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: config},
-		}))
+	client, err := c.connect(ctx, s)
 	if err != nil {
 		return err
 	}
@@ -62,6 +55,26 @@ func (c loginCommand) Run(ctx context.Context, s *impl.Settings) error {
 		printer.SetIndent("", "  ")
 		return printer.Encode(profile)
 	}
+}
+
+// connect goes straight to a listener on this machine if that takes certificates itself.
+// While someone moves over, the public address may still be another server's.
+func (c loginCommand) connect(ctx context.Context, s *impl.Settings) (*broker.Client, error) {
+	config, err := c.tls(s.TLSDir())
+	if err != nil {
+		return nil, err
+	}
+	address := cmp.Or(c.Server, s.Base.String())
+	transport := &http.Transport{Proxy: http.ProxyFromEnvironment, TLSClientConfig: config}
+	takesCertificates := s.Protocol == "https" && s.ClientCerts.Header == ""
+	if c.Server == "" && takesCertificates && checkExists(s) == nil && isListening(ctx, s) {
+		address = "https://" + listenerAddress(s) + s.Base.Prefix()
+		transport.Proxy, config.ServerName = nil, s.Base.Hostname()
+		if err := trustOwnCertificate(config, s); err != nil {
+			return nil, err
+		}
+	}
+	return broker.NewClient(address, broker.WithHTTPClient(&http.Client{Transport: transport}))
 }
 
 func (c loginCommand) tls(dir string) (*tls.Config, error) {

@@ -125,9 +125,9 @@ func toThisMachine(ctx context.Context) (base string, client *http.Client, crede
 func listenerClient(s *impl.Settings) (base string, client *http.Client, err error) {
 	var trust auth.TLS
 	if s.Protocol == "https" {
-		trust = auth.TLS{
-			ServerName: s.Base.Hostname(),
-			CAFiles:    []string{cmp.Or(s.CertFile, filepath.Join(s.TLSDir(), "ca.crt"))},
+		trust.ServerName = s.Base.Hostname()
+		if !s.HasOwnPair() {
+			trust.CAFiles = []string{filepath.Join(s.TLSDir(), "ca.crt")}
 		}
 	}
 	if client, err = trust.Client(); err != nil {
@@ -135,8 +135,9 @@ func listenerClient(s *impl.Settings) (base string, client *http.Client, err err
 	}
 	if transport, ok := client.Transport.(*http.Transport); ok {
 		transport.Proxy = nil
+		err = trustOwnCertificate(transport.TLSClientConfig, s)
 	}
-	return s.Protocol + "://" + listenerAddress(s) + s.Base.Prefix(), client, nil
+	return s.Protocol + "://" + listenerAddress(s) + s.Base.Prefix(), client, err
 }
 
 func listenerAddress(s *impl.Settings) string {

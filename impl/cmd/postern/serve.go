@@ -46,7 +46,7 @@ func greet(s *impl.Settings, generated impl.Generated) {
 	fmt.Printf("Postern is ready at %s\n\n", s.Base)
 	fmt.Printf("  Sign in   %s, as admin\n", s.Base.URL("/login"))
 	fmt.Printf("  Issuer    %s\n", s.Base.URL(issuer.Path))
-	if s.Protocol == "https" && s.CertFile == "" {
+	if s.Protocol == "https" && !s.HasOwnPair() {
 		fmt.Printf("  Trust     %s, or accept the browser's warning\n", filepath.Join(s.TLSDir(), "ca.crt"))
 	}
 	showGenerated(generated)

@@ -91,8 +91,10 @@ func (s *Settings) complete() error {
 		s.Broker.DefaultProtocol = cmp.Or(s.Broker.DefaultProtocol, "oidc")
 	}
 	s.Mail.Complete(s.Base)
+	serverFault := s.Server.Complete()
+	s.passOverStalePFX()
 	return errors.Join(
-		s.Server.Complete(),
+		serverFault,
 		s.Storage.Complete(),
 		s.SessionAPI.Complete(s.Base, s.SignIn, s.OIDC, s.Upstream.Allow),
 		s.ClientCerts.Complete(s.Server),

@@ -3,13 +3,17 @@ package config
 import "github.com/postern-id/postern/impl/internal/platform/settings"
 
 // Load reads the settings from the environment, then from the file at
-// envFile, which may be missing.
+// envFile and the config.toml beside it, which may be missing.
 func Load(environment settings.Values, envFile string) (*Settings, error) {
-	file, err := settings.ReadEnvFile(envFile)
+	files, err := ReadFiles(envFile)
 	if err != nil {
 		return nil, err
 	}
-	s, err := Source{settings.Source{Environment: environment, File: envFile}}.parse(file.Values())
+	values, err := files.Values()
+	if err != nil {
+		return nil, err
+	}
+	s, err := Source{settings.Source{Environment: environment, File: envFile}}.parse(values)
 	// PostgreSQL may hold more settings, so there the check waits until it is open.
 	if err == nil && s.DatabaseURL == "" {
 		err = CheckUnread(s)

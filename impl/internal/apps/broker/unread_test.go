@@ -24,8 +24,8 @@ func TestAnUpdateCannotNameAProviderThatWouldNotBeRead(t *testing.T) {
 		for name, value := range map[string]string{
 			"AUTH_PROVIDERS":      providerList,
 			"AUTH_PROVIDERS_FILE": "certs/providers.json",
-			"oidc_issuer_uri":     "https://idp.example.com",
-			"client_cert_cn":      "LoginExtension",
+			"oidc-issuer-uri":     "https://idp.example.com",
+			"client.cert.cn":      "LoginExtension",
 		} {
 			s.Send("POST", "/settings/update", token, changes(t, servertest.Settings{name: value})).Is(400, name, "not read")
 		}

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/config"
 	"github.com/postern-id/postern/impl/internal/platform/settings"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
 )
@@ -19,6 +20,7 @@ func (s *Settings) Carry(ctx context.Context, tx *db.Tx, v *vault.Vault) ([]stri
 		return nil, err
 	}
 	maps.DeleteFunc(values, func(name, value string) bool {
+		name = config.Capitalized(name)
 		return value == "" || hidden.MatchString(name) || locked.MatchString(name) || settings.NeedsRestart(name)
 	})
 	return slices.Sorted(maps.Keys(values)), save(ctx, tx, v, values)

@@ -1,7 +1,7 @@
 // Package reloadable keeps the settings that an administrator changes while Postern runs.
 //
-// With SQLite the changes go to the .env file. With PostgreSQL they go to the
-// database, where every replica finds them. The environment wins over both.
+// With SQLite the changes go to .env or config.toml. With PostgreSQL they go to
+// the database, where every replica finds them. The environment wins over both.
 package reloadable
 
 import (

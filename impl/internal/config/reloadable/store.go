@@ -5,11 +5,10 @@ import (
 	"encoding/json"
 	"errors"
 	"maps"
-	"slices"
 
 	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/config"
 	"github.com/postern-id/postern/impl/internal/platform/settings"
-	"github.com/postern-id/postern/impl/internal/platform/textfile"
 	"github.com/postern-id/postern/impl/internal/platform/vault"
 )
 
@@ -18,36 +17,40 @@ const (
 	label vault.Label = "settings"
 )
 
-// envFile keeps changes in the .env file at its path.
+// envFile keeps changes in the .env file at its path, or in the config.toml beside it where that is read.
 type envFile string
 
 func (path envFile) read(context.Context) (settings.Values, error) {
-	file, err := settings.ReadEnvFile(string(path))
+	files, err := config.ReadFiles(string(path))
 	if err != nil {
 		return nil, err
 	}
-	return file.Values(), nil
+	return files.Values()
 }
 
 func (path envFile) write(_ context.Context, changes settings.Values, check func(settings.Values) error) error {
-	file, err := settings.ReadEnvFile(string(path))
+	files, err := config.ReadFiles(string(path))
 	if err != nil {
 		return err
 	}
-	for _, name := range slices.Sorted(maps.Keys(changes)) {
-		file.Set(name, changes[name])
+	if err := files.Set(changes); err != nil {
+		return invalid(err)
 	}
-	if err := check(file.Values()); err != nil {
+	values, err := files.Values()
+	if err != nil {
+		return invalid(err)
+	}
+	if err := check(values); err != nil {
 		return err
 	}
-	return textfile.Replace(string(path), file.Bytes())
+	return files.Save()
 }
 
 // database keeps changes in one encrypted row. An empty value there hides the replica's own.
 type database struct {
 	db    *db.DB
 	vault *vault.Vault
-	// own is this replica's .env file.
+	// own is this replica's files.
 	own settings.Values
 }
 

@@ -2,7 +2,6 @@ package reloadable
 
 import (
 	"context"
-	"crypto/tls"
 	"errors"
 	"maps"
 	"path/filepath"
@@ -44,7 +43,7 @@ func (s *Settings) shown() settings.Values {
 	source, known := s.Current().Source, config.Table().Names()
 	shown := maps.Clone(source.Values)
 	maps.DeleteFunc(shown, func(name, value string) bool {
-		return value == "" || hidden.MatchString(name) ||
+		return value == "" || hidden.MatchString(config.Capitalized(name)) ||
 			source.Environment[name] != "" && !slices.Contains(known, name)
 	})
 	return shown
@@ -65,7 +64,16 @@ func (s *Settings) Update(ctx context.Context, sent settings.Values) (afterResta
 	changes := settings.Values{}
 	var problems fault.Problems
 	for _, name := range slices.Sorted(maps.Keys(sent)) {
-		value, fixed := sent[name], source.Environment[name] != ""
+		value := sent[name]
+		// In .env another case is the same setting, so it meets the same rules. What
+		// is shown under such a name is not in force, and can be sent back or removed.
+		if was := shown[name]; was == "" || value != was && value != "" {
+			name = config.Capitalized(name)
+		}
+		if _, twice := changes[name]; twice {
+			problems.Check(name, errors.New("is there twice, in different cases"))
+		}
+		fixed := source.Environment[name] != ""
 		if hidden.MatchString(name) || value == shown[name] && (value != "" || !fixed) {
 			continue
 		}
@@ -101,7 +109,7 @@ func checkChange(name, value string, fixed bool) error {
 	case locked.MatchString(name):
 		return errors.New("can be changed only on the server")
 	case value != "" && config.IsUnreadGuard(name):
-		return errors.New("is not read: use the single OIDC_* and SAML_* settings, and write names in capitals")
+		return errors.New("is not read: use the single OIDC_* and SAML_* settings, spelled as in docs/settings.md")
 	case fixed:
 		return errors.New("is fixed by the server's environment")
 	case value != "" && (strings.HasSuffix(name, "_FILE") || strings.HasSuffix(name, "_PATH")) && !inFilesFolder(value):
@@ -122,12 +130,22 @@ func inFilesFolder(path string) bool {
 func parse(source config.Source, values settings.Values) (*config.Settings, error) {
 	next, err := source.Over(values)
 	if err != nil {
-		return nil, fault.New(fault.Invalid, "%s", strings.ReplaceAll(err.Error(), "\n", "; "))
+		return nil, invalid(err)
 	}
-	if next.CertFile != "" {
-		if _, err := tls.LoadX509KeyPair(next.CertFile, next.KeyFile); err != nil {
+	if next.CertFile != "" && next.PFXFile == "" {
+		if _, err := next.OwnPair(); err != nil {
 			return nil, fault.Field("CERT_FILE", "must be a readable certificate for the key in KEY_FILE")
 		}
 	}
+	// A change to CERT_FILE can bring back a PFX_FILE that was passed over.
+	if next.PFXFile != "" && next.Protocol == "https" {
+		if _, err := next.OwnPair(); err != nil {
+			return nil, invalid(err)
+		}
+	}
 	return next, nil
+}
+
+func invalid(err error) error {
+	return fault.New(fault.Invalid, "%s", strings.ReplaceAll(err.Error(), "\n", "; "))
 }

@@ -27,11 +27,16 @@ const (
 
 // Contents says what an archive holds besides the database.
 type Contents struct {
-	Env, Key bool
+	Env, TOML, Key bool
+}
+
+// Files are the paths of the files with settings. Either may be "", or missing.
+type Files struct {
+	Env, TOML string
 }
 
 // Write makes a new archive that only its owner can read. It appears whole or not at all.
-func Write(ctx context.Context, s settings.Storage, envFile, path string) (contents Contents, err error) {
+func Write(ctx context.Context, s settings.Storage, files Files, path string) (contents Contents, err error) {
 	if err := checkFree(path); err != nil {
 		return Contents{}, err
 	}
@@ -52,8 +57,9 @@ func Write(ctx context.Context, s settings.Storage, envFile, path string) (conte
 	defer os.Remove(file.Name())
 	compressed, _ := gzip.NewWriterLevel(file, gzip.BestSpeed) // It fails only on an unknown level.
 	archive := tar.NewWriter(compressed)
-	var envErr, keyErr error
-	contents.Env, envErr = add(archive, envName, envFile)
+	var envErr, tomlErr, keyErr error
+	contents.Env, envErr = add(archive, envName, files.Env)
+	contents.TOML, tomlErr = add(archive, settings.TOMLName, files.TOML)
 	if s.SecretKey == "" {
 		if contents.Key, keyErr = add(archive, keyName, s.SecretKeyFile()); keyErr == nil && !contents.Key {
 			keyErr = fmt.Errorf("the database is of no use without its key: set POSTERN_SECRET_KEY, or put %s back",
@@ -61,7 +67,8 @@ func Write(ctx context.Context, s settings.Storage, envFile, path string) (conte
 		}
 	}
 	_, err = add(archive, databaseName, snapshot)
-	err = errors.Join(envErr, keyErr, err, archive.Close(), compressed.Close(), file.Sync(), file.Close(), ctx.Err())
+	err = errors.Join(envErr, tomlErr, keyErr, err,
+		archive.Close(), compressed.Close(), file.Sync(), file.Close(), ctx.Err())
 	if err != nil {
 		return Contents{}, err
 	}

@@ -19,18 +19,20 @@ import (
 
 const (
 	dataDirSetting = "POSTERN_DATA_DIR"
+	// Beside ends the name of a restored file whose place another has taken.
+	Beside = ".restored"
 	// maxSmallFile bounds the files that are read into memory.
 	maxSmallFile = 16 << 20
 )
 
 // Restored says where an archive's files went. All but Database may be empty.
 type Restored struct {
-	Database, Key, Env string
+	Database, Key, Env, TOML string
 }
 
 // Restore unpacks an archive for the settings in the environment and envFile.
-// It checks all of it first and overwrites nothing: beside an envFile that
-// differs, the archive's is written with the ending .restored.
+// It checks all of it first and overwrites nothing: beside an envFile or config.toml
+// that differs, the archive's is written with the ending .restored.
 func Restore(ctx context.Context, path string, environment settings.Values, envFile string) (Restored, error) {
 	file, err := os.Open(path)
 	if err != nil {
@@ -56,7 +58,7 @@ func Restore(ctx context.Context, path string, environment settings.Values, envF
 	if err := a.unpackDatabase(ctx, scratch); err != nil {
 		return Restored{}, fmt.Errorf("unpack %s: %w", path, err)
 	}
-	for path, content := range map[string][]byte{to.Key: a.key, to.Env: a.env} {
+	for path, content := range map[string][]byte{to.Key: a.key, to.Env: a.env, to.TOML: a.toml} {
 		if path == "" {
 			continue
 		}
@@ -70,9 +72,9 @@ func Restore(ctx context.Context, path string, environment settings.Values, envF
 
 // archive has been read as far as the start of the database.
 type archive struct {
-	env, key     []byte
-	database     *tar.Reader
-	uncompressed io.Reader
+	env, toml, key []byte
+	database       *tar.Reader
+	uncompressed   io.Reader
 }
 
 func openArchive(file io.Reader) (*archive, error) {
@@ -92,6 +94,8 @@ func openArchive(file io.Reader) (*archive, error) {
 			return a, nil
 		case header.Name == envName && header.Size <= maxSmallFile:
 			a.env, err = io.ReadAll(a.database)
+		case header.Name == settings.TOMLName && header.Size <= maxSmallFile:
+			a.toml, err = io.ReadAll(a.database)
 		case header.Name == keyName && header.Size <= maxSmallFile:
 			a.key, err = io.ReadAll(a.database)
 		default:
@@ -112,7 +116,15 @@ func (a *archive) places(environment settings.Values, envFile string) (to Restor
 	case err != nil && !errors.Is(err, os.ErrNotExist):
 		return Restored{}, err
 	case a.env != nil && !bytes.Equal(inForce, a.env):
-		to.Env = envFile + ".restored"
+		to.Env = envFile + Beside
+	}
+	if a.toml != nil {
+		path := settings.TOMLBeside(envFile)
+		if existing, err := os.ReadFile(path); errors.Is(err, os.ErrNotExist) {
+			to.TOML = path
+		} else if !bytes.Equal(existing, a.toml) {
+			to.TOML = path + Beside
+		}
 	}
 	parsed, err := settings.ParseEnvFile(inForce)
 	if err != nil {
@@ -129,7 +141,7 @@ func (a *archive) places(environment settings.Values, envFile string) (to Restor
 		to.Key = s.SecretKeyFile()
 	}
 	// SQLite would apply a stale journal to the restored file.
-	return to, checkFree(to.Database, to.Database+"-wal", to.Key, to.Env)
+	return to, checkFree(to.Database, to.Database+"-wal", to.Key, to.Env, to.TOML)
 }
 
 func (a *archive) unpackDatabase(ctx context.Context, to *os.File) error {

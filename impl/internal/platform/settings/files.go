@@ -8,6 +8,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"regexp"
 	"strings"
 
 	"github.com/postern-id/postern/impl/internal/platform/textfile"
@@ -63,6 +64,38 @@ func CertificateFile(field *[]*x509.Certificate) func(string) error {
 		}
 		return AddCertificates(field, content)
 	}
+}
+
+// ProviderCertificateFile is CertificateFile for every form that AddProviderCertificates takes.
+func ProviderCertificateFile(field *[]*x509.Certificate) func(string) error {
+	return func(path string) error {
+		content, err := ReadText(path)
+		if err != nil {
+			return err
+		}
+		return AddProviderCertificates(field, content)
+	}
+}
+
+var armour = regexp.MustCompile(`-----(BEGIN|END) CERTIFICATE-----`)
+
+// AddProviderCertificates also takes the forms that people copy from a provider: bare base64
+// as in metadata, DER, and PEM that has been indented or put on one line.
+func AddProviderCertificates(field *[]*x509.Certificate, content []byte) error {
+	if err := AddCertificates(field, content); !errors.Is(err, ErrNoCertificate) {
+		return err
+	}
+	*field, _ = x509.ParseCertificates(content)
+	for _, part := range armour.Split(strings.ReplaceAll(string(content), `\n`, "\n"), -1) {
+		der, _ := fromBase64(part)
+		if certificate, err := x509.ParseCertificate(der); err == nil {
+			*field = append(*field, certificate)
+		}
+	}
+	if len(*field) == 0 {
+		return errors.New("holds no certificate, as PEM, base64 or DER")
+	}
+	return nil
 }
 
 // AddCertificates appends those in PEM content. It fails if that leaves none.

@@ -1,26 +1,67 @@
 package settings
 
 import (
+	"bytes"
 	"encoding/base64"
 	"errors"
+	"io"
 	"slices"
 	"strings"
+	"unicode/utf8"
+
+	"github.com/postern-id/postern/impl/internal/platform/textfile"
 )
 
 // The broker's settings are those of the Helix Authentication Service. This
 // file has the parsers for values as they are written for that.
 
-// Inline reads a file's content from a setting. The original writes "base64:" before one that it has encoded.
-func Inline(value string) ([]byte, error) {
-	encoded, marked := strings.CutPrefix(strings.TrimSpace(value), "base64:")
-	content, err := base64.StdEncoding.DecodeString(encoded)
-	switch {
-	case err == nil:
-		return content, nil
-	case marked:
-		return nil, errors.New("is marked as base64 and is not")
+// mark comes before a value that the original has encoded, as it does any with a quote, a # or a line break.
+const mark = "base64:"
+
+var errNotBase64 = errors.New("is marked as base64 and is not")
+
+// Unmarked decodes a value in .env if it is marked. The original encodes only text, so a value
+// that stands for other bytes stays as it is: some secrets are written that way.
+func Unmarked(value string) (string, error) {
+	encoded, marked := strings.CutPrefix(value, mark)
+	if !marked {
+		return value, nil
 	}
-	return []byte(value), nil
+	content, err := fromBase64(encoded)
+	if err != nil {
+		return "", errNotBase64
+	}
+	if !utf8.Valid(content) || bytes.ContainsRune(content, 0) {
+		return value, nil
+	}
+	return string(content), nil
+}
+
+// Marked returns what to write so that Unmarked gives the value back.
+func Marked(value string) string {
+	if strings.HasPrefix(value, mark) {
+		return mark + base64.StdEncoding.EncodeToString([]byte(value))
+	}
+	return value
+}
+
+// fromBase64 takes either alphabet, with or without padding, and with spaces or line breaks.
+func fromBase64(text string) ([]byte, error) {
+	text = strings.NewReplacer("-", "+", "_", "/").Replace(strings.Join(strings.Fields(text), ""))
+	return base64.RawStdEncoding.DecodeString(strings.TrimRight(text, "="))
+}
+
+// Inline reads a file's content from a setting, where it is as it is or in base64, marked or not.
+func Inline(value string) ([]byte, error) {
+	encoded, marked := strings.CutPrefix(strings.TrimSpace(value), mark)
+	content, err := fromBase64(encoded)
+	if err != nil {
+		if marked {
+			return nil, errNotBase64
+		}
+		content = []byte(value)
+	}
+	return io.ReadAll(textfile.Decode(bytes.NewReader(content)))
 }
 
 // UnlessOff reads a switch that any value turns on, but for those that plainly say no.

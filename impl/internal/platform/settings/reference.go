@@ -53,6 +53,7 @@ POSTERN_ADMIN_PASSWORD='pa$$w0rd #1'  # single quotes keep everything; $ is neve
 OTHER="two\nlines"                    # double quotes know \n, \r, \" and \\
 ` + "```" + `
 
-The file may be UTF-8 or UTF-16, with any line ends. Names are in capitals: see
-[what is not read](login-broker.md#settings-that-are-not-read).
+The file may be UTF-8 or UTF-16, with any line ends. Names that start with ` + "`POSTERN_`" + ` are in capitals.
+The others are the Helix Authentication Service's, and can also be
+[written as for that](login-broker.md#its-files), in a ` + "`config.toml`" + ` too.
 `

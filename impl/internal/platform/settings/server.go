@@ -23,9 +23,12 @@ type Server struct {
 	BindAddress       string
 	TrustedProxies    visitor.Proxies
 	CertFile, KeyFile string
+	PFXFile           string
 	OutboundAllow     outbound.Policy
 	LogLevel          slog.Level
 	LogFormat         string
+
+	passphrase, passphraseFile string
 }
 
 // Table has the rows that fill s.
@@ -76,6 +79,24 @@ func (s *Server) Table() []Setting {
 		Example: "/etc/postern/server.key",
 		Parse:   Text(&s.KeyFile),
 		Meaning: "The certificate's private key, as PEM.",
+	}, {
+		Name:    "PFX_FILE",
+		Unset:   "none",
+		Example: "/etc/postern/server.pfx",
+		Parse:   Text(&s.PFXFile),
+		Meaning: "The certificate, chain and key as PKCS#12. For TLS it takes the place of those two files.",
+	}, {
+		Name:    "KEY_PASSPHRASE",
+		Unset:   "none",
+		Example: "<the passphrase>",
+		Parse:   Text(&s.passphrase),
+		Meaning: "Opens `PFX_FILE`, and an encrypted `KEY_FILE` or `SAML_KEY_FILE`.",
+	}, {
+		Name:    "KEY_PASSPHRASE_FILE",
+		Unset:   "none",
+		Example: "/etc/postern/passphrase",
+		Parse:   Text(&s.passphraseFile),
+		Meaning: "A file with the passphrase. It wins over `KEY_PASSPHRASE`.",
 	}, {
 		Name:    "POSTERN_OUTBOUND_ALLOW",
 		Unset:   "public addresses; loopback too if the base address is loopback",

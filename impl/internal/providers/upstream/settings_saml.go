@@ -6,6 +6,7 @@ import (
 	"crypto/x509"
 	"errors"
 	"fmt"
+	"regexp"
 
 	"github.com/crewjam/saml"
 	"github.com/crewjam/saml/samlsp"
@@ -90,14 +91,14 @@ func (s *SAMLSettings) Table() []settings.Setting {
 		Name:    "IDP_CERT_FILE",
 		Unset:   "from the metadata",
 		Example: "certs/idp.crt",
-		Parse:   settings.CertificateFile(&s.ProviderCertificates),
-		Meaning: "The certificates that it signs with, as PEM.",
+		Parse:   settings.ProviderCertificateFile(&s.ProviderCertificates),
+		Meaning: "The certificates that it signs with, as PEM, bare base64 or DER.",
 	}, {
 		Name:    "IDP_CERT",
 		Unset:   "from the metadata",
-		Example: "base64:<the PEM>",
+		Example: "<the text of X509Certificate in the metadata>",
 		Parse:   settings.Text(&s.inlineCertificate),
-		Meaning: "That PEM itself, or `base64:` and the PEM encoded, used if there is no file.",
+		Meaning: "The PEM itself or bare base64, used if there is no file.",
 	}, {
 		Name:    "SAML_SP_ENTITY_ID",
 		Older:   "SAML_SP_ISSUER",
@@ -171,8 +172,12 @@ func (s *SAMLSettings) parseContexts(value string) error {
 	return nil
 }
 
-// ParseMetadata finds the provider in a metadata document.
+// declaration may name an encoding that the document no longer has, as after PowerShell has saved it.
+var declaration = regexp.MustCompile(`^\s*<\?xml\s[^>]*\?>`)
+
+// ParseMetadata finds the provider in a metadata document, which is UTF-8 by now.
 func (s *SAMLSettings) ParseMetadata(document []byte) (*saml.EntityDescriptor, error) {
+	document = declaration.ReplaceAll(document, nil)
 	entity, err := samlsp.ParseMetadata(document)
 	if err != nil && s.ProviderID != "" {
 		entity, err = samlsp.ParseMetadataByEntityID(document, s.ProviderID)
@@ -232,27 +237,31 @@ func (s *SAMLSettings) loadInlineCertificate() error {
 	if err != nil {
 		return err
 	}
-	// Metadata has a certificate as bare base64, and people copy it from there.
-	if bare, err := x509.ParseCertificate(content); err == nil {
-		s.ProviderCertificates = []*x509.Certificate{bare}
-		return nil
-	}
-	return settings.AddCertificates(&s.ProviderCertificates, content)
+	return settings.AddProviderCertificates(&s.ProviderCertificates, content)
 }
 
 func (s *SAMLSettings) loadPair(server settings.Server) error {
-	certFile, keyFile := cmp.Or(s.certFile, server.CertFile), cmp.Or(s.keyFile, server.KeyFile)
-	if certFile+keyFile == "" {
-		return nil
+	certificate := settings.Path{Setting: "CERT_FILE", File: server.CertFile}
+	key := settings.Path{Setting: "KEY_FILE", File: server.KeyFile}
+	if s.certFile != "" {
+		certificate = settings.Path{Setting: "SAML_CERT_FILE", File: s.certFile}
 	}
-	pair, err := tls.LoadX509KeyPair(certFile, keyFile)
+	if s.keyFile != "" {
+		key = settings.Path{Setting: "SAML_KEY_FILE", File: s.keyFile}
+	}
 	switch {
-	case err == nil:
+	case s.certFile+s.keyFile == "" && (certificate.File == "" || key.File == ""):
+		return nil
+	case certificate.File == "":
+		return settings.Wrong("SAML_CERT_FILE", "is required with SAML_KEY_FILE")
+	case key.File == "":
+		return settings.Wrong("SAML_CERT_FILE", "needs its key in SAML_KEY_FILE")
+	}
+	pair, err := server.PEMPair(certificate, key)
+	if err == nil {
 		s.Pair = &pair
-	case s.certFile+s.keyFile != "":
-		return settings.Wrong("SAML_CERT_FILE", "and SAML_KEY_FILE are not a usable pair: %v", err)
-	case s.IsSet():
-		return settings.Wrong("CERT_FILE", "and KEY_FILE are not a usable pair: %v", err)
+	} else if s.certFile+s.keyFile != "" || s.IsSet() {
+		return err
 	}
 	return nil
 }
