@@ -20,7 +20,7 @@ import (
 // loginCommand is the broker's reference client. Beside a server it needs no flag.
 type loginCommand struct {
 	User   string `arg:"" help:"The user id to ask for."`
-	Server string `placeholder:"URL" help:"The broker's address. The default is this machine's server, or else SVC_BASE_URI."`
+	Server string `placeholder:"URL" help:"The broker's address. The default is the server here, or SVC_BASE_URI."`
 	Cert   string `placeholder:"FILE" and:"pair" help:"The client certificate. The default is tls/client.crt in the data folder."`
 	Key    string `placeholder:"FILE" and:"pair" help:"Its key."`
 	CA     string `name:"ca" type:"existingfile" placeholder:"FILE" help:"Also trust this CA. The default is tls/ca.crt in the data folder."`

@@ -27,7 +27,7 @@ func startWithFiles(t *testing.T, engine db.Engine, files map[string]string) (*s
 }
 
 func TestAnUpdateMeetsTheSameRulesInAnyCase(t *testing.T) {
-	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
+	servertest.Each(t, func(_ *testing.T, s *servertest.Server) {
 		token := s.ForBroker().BrokerToken()
 		update := func(body string) probe.Reply { return s.Send("POST", "/settings/update", token, probe.JSON(body)) }
 		update(`{"trust_proxy":"true"}`).Is(400, "only on the server")

@@ -103,7 +103,7 @@ func ParsePKCS12(content []byte, passphrase Passphrase) (tls.Certificate, error)
 		return tls.Certificate{}, fmt.Errorf("is not a PKCS#12 file with one key and its certificate: %w", err)
 	}
 	// The library takes the first certificate for the key's, but the format has no order.
-	all := append(others, first)
+	all := append([]*x509.Certificate{first}, others...)
 	own := slices.IndexFunc(all, func(certificate *x509.Certificate) bool { return isFor(certificate, key) })
 	if own < 0 {
 		return tls.Certificate{}, errors.New("holds no certificate for its key")

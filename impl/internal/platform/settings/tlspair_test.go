@@ -51,7 +51,8 @@ func TestPKCS12GivesTheKeyAndItsChainInOrder(t *testing.T) {
 	require.NoError(t, err)
 
 	for _, path := range []string{
-		"testdata/openssl3.pfx", "testdata/openssl1.pfx", "testdata/windows.pfx", "testdata/open.pfx", file(t, rootFirst),
+		"testdata/openssl3.pfx", "testdata/openssl1.pfx", "testdata/windows.pfx", "testdata/open.pfx",
+		file(t, rootFirst),
 	} {
 		pair, err := ownPair(t, settings.Values{
 			"PFX_FILE":       path,
@@ -118,7 +119,10 @@ func TestAPairThatCannotBeOpenedNamesItsSettingAndCause(t *testing.T) {
 		{pfx("testdata/server.crt", ""), "PFX_FILE is PEM"},
 		{pfx(wrong, ""), "PFX_FILE cannot be read"},
 		{pfx(file(t, make([]byte, 2<<20)), ""), "PFX_FILE is larger"},
-		{settings.Values{"PFX_FILE": "testdata/openssl3.pfx", "KEY_PASSPHRASE_FILE": wrong}, "KEY_PASSPHRASE_FILE cannot"},
+		{
+			settings.Values{"PFX_FILE": "testdata/openssl3.pfx", "KEY_PASSPHRASE_FILE": wrong},
+			"KEY_PASSPHRASE_FILE cannot be read",
+		},
 		{pair("testdata/pkcs8-aes.key", ""), "KEY_FILE is encrypted, and the passphrase"},
 		{pair("testdata/pkcs8-aes.key", wrong), "KEY_FILE is encrypted, and the passphrase"},
 		{pair("testdata/legacy-aes.key", wrong), "KEY_FILE is encrypted, and the passphrase"},

@@ -47,8 +47,13 @@ func ParseTOML(content []byte) (entries []TOMLEntry, err error) {
 // tomlFault leaves out the library's text, which may quote a part of a secret.
 func tomlFault(err error, content []byte) error {
 	reason := `is not TOML: put text in straight quotes, 'single' ones if it has a backslash, and set each name once`
-	if !utf8.Valid(content) {
+	switch {
+	case !utf8.Valid(content):
 		reason = "is not UTF-8 text: save the file as UTF-8"
+	case bytes.Contains(content, []byte("\r")) && !bytes.Contains(content, []byte("\n")):
+		reason = "ends in a bare carriage return: save the file with LF or CRLF"
+	case bytes.Contains(content, []byte("\u00a0")):
+		reason += ". The file also has a no-break space, which TOML does not take for a space"
 	}
 	if located, ok := errors.AsType[*toml.DecodeError](err); ok {
 		line, _ := located.Position()
@@ -78,7 +83,7 @@ func asText(value any) (text string, flat bool) {
 	return "", false
 }
 
-var tomlLine = regexp.MustCompile(`^\s*(\[*)\s*["']?([\w-]+)["']?\s*(?:\]|\.|=\s*(.*))`)
+var tomlLine = regexp.MustCompile(`^[\s\pZ]*(\[*)\s*["']?([\w-]+)["']?[\s\pZ]*(?:\]|\.|[=:]\s*(.*))`)
 
 // scanTOML finds the names in a broken file, so that a caller can tell whose it is.
 func scanTOML(content string) (entries []TOMLEntry) {

@@ -16,6 +16,7 @@ import (
 	"github.com/chromedp/cdproto/emulation"
 	"github.com/chromedp/chromedp"
 	"github.com/crewjam/saml"
+	dsig "github.com/russellhaering/goxmldsig"
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
@@ -98,7 +99,8 @@ func TestChromiumPostsToTheProviderWithScriptAndWithout(t *testing.T) {
 	second := f.NewLoginRequest("repoman")
 	answer = second.StartPoll()
 	// Open would wait for a page that leaves before it has loaded.
-	servertest.Get(browser, chromedp.Evaluate[int](fmt.Sprintf(`setTimeout(() => location.assign(%q))`, second.LoginURL)))
+	leave := fmt.Sprintf(`setTimeout(() => location.assign(%q))`, second.LoginURL)
+	servertest.Get(browser, chromedp.Evaluate[int](leave))
 	answer().Is(200)
 }
 
@@ -122,7 +124,8 @@ func TestAnUnsignedLogoutResponseMustMatchOurRequest(t *testing.T) {
 		change(&a)
 		message := fmt.Appendf(nil, `<LogoutResponse xmlns="urn:oasis:names:tc:SAML:2.0:protocol" ID="_1" Version="2.0"
 			InResponseTo=%q Destination=%q><Issuer xmlns="urn:oasis:names:tc:SAML:2.0:assertion">%s</Issuer>%s
-			<Status><StatusCode Value=%q/></Status></LogoutResponse>`, a.to, a.destination, a.issuer, a.signature, a.status)
+			<Status><StatusCode Value=%q/></Status></LogoutResponse>`,
+			a.to, a.destination, a.issuer, a.signature, a.status)
 		if method == "GET" {
 			message = deflate(t, message)
 		}
@@ -147,7 +150,7 @@ func TestAnUnsignedLogoutResponseMustMatchOurRequest(t *testing.T) {
 			"another provider":  func(a *answer) { a.issuer = "https://other.example" },
 			"another address":   func(a *answer) { a.destination = "https://other.example" },
 			"a failure":         func(a *answer) { a.status = saml.StatusResponder },
-			"a wrong signature": func(a *answer) { a.signature = `<Signature xmlns="http://www.w3.org/2000/09/xmldsig#"/>` },
+			"a wrong signature": func(a *answer) { a.signature = `<Signature xmlns="` + dsig.Namespace + `"/>` },
 		} {
 			assert.Equal(t, 400, send(method, spoil).Status, "%s by %s", what, method)
 		}

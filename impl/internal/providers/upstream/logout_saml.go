@@ -147,6 +147,6 @@ func readLogoutAnswer(r *http.Request) (answer logoutAnswer, err error) {
 	if !r.PostForm.Has("SAMLResponse") {
 		message = io.LimitReader(flate.NewReader(message), maxInflated)
 	}
-	err = xml.NewDecoder(message).Decode(&answer)
+	err = xml.NewDecoder(message).Decode(&answer) //nolint:gosec // Its size is bounded, and its type is plain data.
 	return answer, err
 }

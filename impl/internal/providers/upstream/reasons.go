@@ -47,7 +47,8 @@ func samlReason(err error) error {
 // refusalIn returns what a response says if it is a refusal, or else nil. The library keeps only the outer code.
 func refusalIn(document []byte) error {
 	var response struct{ Status saml.Status }
-	if xml.Unmarshal(document, &response) != nil || response.Status.StatusCode.Value == "" {
+	err := xml.Unmarshal(document, &response) //nolint:gosec // Its size is bounded, and its type is plain data.
+	if err != nil || response.Status.StatusCode.Value == "" {
 		return nil
 	}
 	return refusal(response.Status)

@@ -96,7 +96,8 @@ func TestAProvidersRefusalIsLoggedWithItsInnerCodeAndMessage(t *testing.T) {
 			IssueInstant=%q InResponseTo=%q><Status><StatusCode Value=%q><StatusCode Value=%q/></StatusCode>
 			<StatusMessage>%s</StatusMessage></Status></Response>`,
 			time.Now().UTC().Format(time.RFC3339), r.Request.ID, saml.StatusResponder, inner, message)
-		form := probe.Form("SAMLResponse", base64.StdEncoding.EncodeToString([]byte(document)), "RelayState", r.RelayState)
+		encoded := base64.StdEncoding.EncodeToString([]byte(document))
+		form := probe.Form("SAMLResponse", encoded, "RelayState", r.RelayState)
 		return f.logOf(func() { f.Send("POST", "/saml/sso", form).Is(403).Lacks("AADSTS") })
 	}
 	logged := refuse(saml.StatusNoAuthnContext, "AADSTS75011: &lt;b&gt;no\nlevel=ERROR forged")
