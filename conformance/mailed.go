@@ -69,19 +69,21 @@ func mailedCodeRules(must rule) {
 		assert.False(p, verified(recoverWith(p, person.ID, mails[1].Code, "new")), "a code that went to the earlier address")
 	})
 
-	must("an address that comes with a person's token is confirmed by a mailed link, once", func(p *probe.Probe) {
+	must("a link and the password confirm an address from a person's token", func(p *probe.Probe) {
 		p.NeedsMail()
 		person, address := p.NewPerson(), probe.Unique("new")+"+shop@example.com"
 		change := identity.IdentityChange{ID: person.ID, Name: new("Maya O."), Email: &address}
 		p.Got(p.Identity.UpdateIdentity(p.Ctx, change, p.TokenOf(person, "update:identity"))).Is(200, "Maya O.", person.Email)
 		link := p.TakeNotice(address).Link
 		p.NewBrowser().Open(link).Is(200, person.ID) // As a mail scanner would.
+		page := p.NewBrowser().Open(link).Submit("password", "an application's guess")
+		page.Is(403)
 		p.Send("GET", "/identities?id="+person.ID, p.Admin()).Is(200, person.Email)
 
-		p.NewBrowser().Open(link).Submit().Is(200, "confirmed")
+		page.Submit("password", person.Password).Is(200, "confirmed")
 		p.Send("GET", "/identities?id="+person.ID, p.Admin()).Is(200, address).Lacks(person.Email)
 		assert.Contains(p, p.TakeNotice(person.Email).Text, address)
-		p.NewBrowser().Open(link).Submit().Is(400)
+		p.NewBrowser().Open(link).Submit("password", person.Password).Is(400)
 		startRecovery(p, person.ID).Is(200)
 		p.TakeMail(address)
 	})

@@ -70,7 +70,8 @@ paths:
       description: >-
         Fields that are not sent keep their values, and no credential ever changes. An address is
         verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it.
-        One that comes with a person's token is mailed a link, and takes effect when that confirms it.
+        One that comes with a person's token is mailed a link, and takes effect when they confirm it
+        there with their password.
       security:
         - machineToken: ['update:identity']
         - personToken: ['update:identity']

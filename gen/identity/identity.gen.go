@@ -456,7 +456,7 @@ type ClientInterface interface {
 
 	// UpdateIdentityWithBody Change an identity's name or address
 	//
-	// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token is mailed a link, and takes effect when that confirms it.
+	// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token is mailed a link, and takes effect when they confirm it there with their password.
 	//
 	// Takes any type of body and a specified content type.
 	//
@@ -465,7 +465,7 @@ type ClientInterface interface {
 
 	// UpdateIdentity Change an identity's name or address
 	//
-	// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token is mailed a link, and takes effect when that confirms it.
+	// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token is mailed a link, and takes effect when they confirm it there with their password.
 	//
 	// Takes a body of the `application/json` content type.
 	//
@@ -799,7 +799,7 @@ func (c *Client) CreateIdentity(ctx context.Context, body CreateIdentityJSONRequ
 
 // UpdateIdentityWithBody Change an identity's name or address
 //
-// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token is mailed a link, and takes effect when that confirms it.
+// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token is mailed a link, and takes effect when they confirm it there with their password.
 //
 // Takes any type of body and a specified content type.
 //
@@ -818,7 +818,7 @@ func (c *Client) UpdateIdentityWithBody(ctx context.Context, contentType string,
 
 // UpdateIdentity Change an identity's name or address
 //
-// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token is mailed a link, and takes effect when that confirms it.
+// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token is mailed a link, and takes effect when they confirm it there with their password.
 //
 // Takes a body of the `application/json` content type.
 //
@@ -2009,7 +2009,7 @@ type ClientWithResponsesInterface interface {
 
 	// UpdateIdentityWithBodyWithResponse Change an identity's name or address
 	//
-	// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token is mailed a link, and takes effect when that confirms it.
+	// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token is mailed a link, and takes effect when they confirm it there with their password.
 	//
 	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -2018,7 +2018,7 @@ type ClientWithResponsesInterface interface {
 
 	// UpdateIdentityWithResponse Change an identity's name or address
 	//
-	// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token is mailed a link, and takes effect when that confirms it.
+	// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token is mailed a link, and takes effect when they confirm it there with their password.
 	//
 	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 	//
@@ -3242,7 +3242,7 @@ func (c *ClientWithResponses) CreateIdentityWithResponse(ctx context.Context, bo
 
 // UpdateIdentityWithBodyWithResponse Change an identity's name or address
 //
-// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token is mailed a link, and takes effect when that confirms it.
+// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token is mailed a link, and takes effect when they confirm it there with their password.
 //
 // Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
 //
@@ -3257,7 +3257,7 @@ func (c *ClientWithResponses) UpdateIdentityWithBodyWithResponse(ctx context.Con
 
 // UpdateIdentityWithResponse Change an identity's name or address
 //
-// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token is mailed a link, and takes effect when that confirms it.
+// Fields that are not sent keep their values, and no credential ever changes. An address is verified only if a machine with `authenticate:identity` or `onegini_api_admin` sets it. One that comes with a person's token is mailed a link, and takes effect when they confirm it there with their password.
 //
 // Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
 //

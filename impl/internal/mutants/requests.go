@@ -34,15 +34,21 @@ func requestMutants() []Mutant {
 		},
 		{
 			Name: "a mailed link does not change an administrator's address",
-			Old:  "account.CheckProtected(ctx, tx, held); err != nil {\n\t\t\treturn err\n\t\t}\n\t\treturn m.Accounts.ConfirmA",
-			New:  "ctx.Err(); err != nil {\n\t\t\treturn err\n\t\t}\n\t\treturn m.Accounts.ConfirmA",
+			Old:  "account.CheckProtected(ctx, tx, held)",
+			New:  "ctx.Err()",
 			Test: "TestALinkForANewAddressDiesWithItsReasons/sqlite",
 		},
 		{
-			Name: "a stranger cannot try the code for an address",
-			Old:  "if !isLink(secret) {",
-			New:  `if secret == "" {`,
-			Test: "TestThePageOfALinkTakesNoCodeForAnAddress",
+			Name: "a link for an address needs the password",
+			Old:  "link.ID, link.Password); err != nil {",
+			New:  "link.ID, link.Password); err != nil && link.ID == link.Address {",
+			Test: "TestConformance/sqlite/identity/a link and the password confirm an address from a person's token",
+		},
+		{
+			Name: "a link confirms only the address that its page shows",
+			Old:  "err != nil || link.Address != identity.UnconfirmedEmail() {",
+			New:  "err != nil {",
+			Test: "TestALinkForANewAddressDiesWithItsReasons/sqlite",
 		},
 		{
 			Name: "an empty id leads to no other route",

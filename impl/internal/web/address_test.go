@@ -1,7 +1,7 @@
 package web_test
 
 import (
-	"slices"
+	"path/filepath"
 	"strings"
 	"testing"
 	"time"
@@ -85,7 +85,7 @@ func TestALinkForANewAddressDiesWithItsReasons(t *testing.T) {
 		for name, spoil := range map[string]func(probe.Person){
 			"another address": func(person probe.Person) { change(person, "later@example.com").Is(200) },
 			"a new password": func(person probe.Person) {
-				s.Send("PUT", "/password/"+person.ID, s.Admin(), probe.Form("password", goodPassword)).Is(200)
+				s.Send("PUT", "/password/"+person.ID, s.Admin(), probe.Form("password", person.Password)).Is(200)
 			},
 			"joining admins": func(person probe.Person) {
 				s.Send("PUT", "/user/"+person.ID+"/attribute/admins", s.Admin()).Is(200)
@@ -96,26 +96,37 @@ func TestALinkForANewAddressDiesWithItsReasons(t *testing.T) {
 			change(person, address).Is(200)
 			page := s.NewBrowser().Open(s.TakeNotice(address).Link)
 			spoil(person)
-			assert.GreaterOrEqual(t, page.Submit().Status, 400, name)
+			assert.GreaterOrEqual(t, page.Submit("password", person.Password).Status, 400, name)
 			assert.Equal(t, person.Email, s.Send("GET", "/identities?id="+person.ID, s.Admin()).Object()["email"], name)
 		}
 
 		person := s.NewPerson()
-		for range 5 {
-			change(person, "often@example.com").Is(200)
-		}
-		change(person, "too-often@example.com").Is(429, "mails an hour")
-		s.Send("GET", "/identities?id="+person.ID, s.Admin()).Is(200).Lacks("too-often")
+		change(person, "real@example.com").Is(200)
+		disguised := strings.Replace(s.TakeNotice("real@example.com").Link, "real%40", "familiar%40", 1)
+		s.NewBrowser().Open(disguised).Is(200, "familiar@").Lacks("real@")
+		s.NewBrowser().Open(disguised).Submit("password", person.Password).Is(400)
 	})
 }
 
-func TestThePageOfALinkTakesNoCodeForAnAddress(t *testing.T) {
-	s := servertest.One(t)
-	person := s.NewPerson()
-	own := s.SignedIn(person).Open("/account").Submit("email", "new@example.com", "current_password", person.Password)
-	code := s.TakeMail("new@example.com").Code
-	for _, tried := range append(slices.Repeat([]string{probe.WrongCode(code) + strings.Repeat(" ", 30)}, 5), code) {
-		s.NewBrowser().Open("/address?id="+person.ID+"&token=x").Submit("token", tried).Is(400)
-	}
-	own.Submit("code", code).Is(200, "Your address is confirmed")
+func TestLinksForAnAddressHaveALimitOfTheirOwn(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
+		person := s.NewPerson()
+		token := s.TokenOf(person, "update:identity")
+		change := func(address string, as probe.Credentials) {
+			s.Send("PUT", "/identities", as, probe.JSON(`{"id":"`+person.ID+`","email":"`+address+`"}`)).Is(200)
+		}
+		// What a machine has entered gets no link, even if an application sends it back.
+		change("machine@example.com", s.NewAPIClient("update:identity").Basic())
+		change("machine@example.com", token)
+		for range 7 {
+			change("often@example.com", token)
+		}
+		s.NewBrowser().Open("/recover").Submit("username", person.ID).Is(200)
+		s.TakeMail(person.Email)
+		for range 5 {
+			s.TakeNotice("often@example.com")
+		}
+		left, _ := filepath.Glob(filepath.Join(s.MailDir, "*.eml"))
+		assert.Empty(t, left)
+	})
 }

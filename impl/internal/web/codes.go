@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/postern-id/postern/impl/internal/people/account"
+	"github.com/postern-id/postern/impl/internal/people/challenge"
 	"github.com/postern-id/postern/impl/internal/people/password"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 	"github.com/postern-id/postern/impl/internal/platform/weburl"
@@ -81,7 +82,11 @@ func chosenPassword(r *http.Request, id string) (string, error) {
 
 func (p *Pages) showCodeForm(t page.Template) page.Handler {
 	return func(w http.ResponseWriter, r *http.Request) error {
-		return p.Show(w, r, http.StatusOK, t, codeView{ID: r.Form.Get("id"), Token: r.Form.Get("token")})
+		return p.Show(w, r, http.StatusOK, t, codeView{
+			ID:    r.Form.Get("id"),
+			Email: r.Form.Get("email"),
+			Token: r.Form.Get("token"),
+		})
 	}
 }
 
@@ -125,10 +130,12 @@ func (p *Pages) submitDeletionCode(w http.ResponseWriter, r *http.Request) error
 }
 
 func (p *Pages) submitAddressLink(w http.ResponseWriter, r *http.Request) error {
-	claimed, err := p.Mailed.Claimed(r.Context(), r.PostForm.Get("username"))
-	if err == nil {
-		err = judged(p.Mailed.VerifyAddressByLink(r.Context(), claimed, r.PostForm.Get("token")))
-	}
+	err := judged(p.Mailed.VerifyAddressByLink(r.Context(), challenge.AddressLink{
+		ID:       r.PostForm.Get("username"),
+		Address:  r.PostForm.Get("email"),
+		Secret:   r.PostForm.Get("token"),
+		Password: r.PostForm.Get("password"),
+	}))
 	if err != nil {
 		return p.Retry(w, r, err, addressPage, refill(r, true, err))
 	}

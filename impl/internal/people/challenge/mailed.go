@@ -127,10 +127,6 @@ func (m *Mailed) addLink(ctx context.Context, tx *db.Tx, t ticket, message *mail
 	return err
 }
 
-func withoutSpaces(code string) string { return strings.Join(strings.Fields(code), "") }
-
-func isLink(code string) bool { return len(withoutSpaces(code)) > longestCode }
-
 func mailCounters(ctx context.Context, t ticket) (counters []throttle.Counter) {
 	// Any id costs rows, so the limit for each id alone would not bound what a stranger stores.
 	if v := visitor.Of(ctx); v != nil && access.From(ctx).Scheme == access.Anonymous {
@@ -152,8 +148,9 @@ func (t ticket) offerLink(err error) error {
 func (m *Mailed) redeem(
 	ctx context.Context, t ticket, code string, then func(*db.Tx, account.Identity) error,
 ) (right bool, err error) {
-	judge, hash := m.judgeCode, m.hash(t, withoutSpaces(code))
-	if isLink(code) {
+	code = strings.Join(strings.Fields(code), "")
+	judge, hash := m.judgeCode, m.hash(t, code)
+	if len(code) > longestCode {
 		judge = m.judgeLink
 	}
 	if t.address == "" {
