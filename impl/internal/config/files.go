@@ -87,10 +87,10 @@ func (f *Files) UsedTOML() string {
 // DescribeAServer reports whether either file has a shared setting, such as the address.
 func (f *Files) DescribeAServer() bool { return f.usesTOML() || f.sharedInEnv() != "" }
 
-// nameInEnv keeps one name to capitals. It turns every check off, and an
-// update could once write it in lower case, past the list of what is locked.
+// nameInEnv keeps the locked names to capitals. They can turn the check of certificates
+// off, and an earlier release let an update write them in lower case.
 func nameInEnv(written string) string {
-	if name := Capitalized(written); name != "ASSUME_CLIENT_AUTHORIZED" {
+	if name := Capitalized(written); !IsLocked(name) {
 		return name
 	}
 	return written

@@ -46,14 +46,16 @@ func TestOnlyTheOriginalsNamesAreReadInAnyCase(t *testing.T) {
 	inFolderWithFiles(t)
 	s, err := load(t, "oidc_issuer_uri=https://idp.example.com\nOidc_Client_Id=base64:YSNi\nsaml_sp_issuer=urn:old\n"+
 		"PORT=1\nport=2\nCLIENT_CERT_CN=\nclient_cert_cn=one\n"+
-		"postern_log_format=json\nassume_client_authorized=true", "")
+		"postern_log_format=json\nassume_client_authorized=true\ntrust_proxy=true\nclient_cert_header=X-Cert", "")
 	require.NoError(t, err)
 	assert.Equal(t, []string{"https://idp.example.com", "a#b", "urn:old", "text"},
 		[]string{s.OIDC.Issuer, s.OIDC.ClientID, s.SAML.EntityID, s.LogFormat})
 	assert.Equal(t, 1, s.Port)
 	assert.Equal(t, []string{"one"}, s.ClientCerts.Names)
 	assert.False(t, s.ClientCerts.Unchecked)
-	assert.Equal(t, []string{"assume_client_authorized", "port", "postern_log_format"}, s.Ignored())
+	assert.Equal(t, []string{
+		"assume_client_authorized", "client_cert_header", "port", "postern_log_format", "trust_proxy",
+	}, s.Ignored())
 
 	write(t, ".env", "")
 	s, err = config.Load(settings.Values{"port": "2"}, ".env")

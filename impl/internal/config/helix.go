@@ -49,6 +49,11 @@ func isKnown(name string) bool { return isRead(name) || slices.Contains(lacking,
 // isShared reports whether a name in capitals is one of the original's that Postern reads.
 func isShared(name string) bool { return isRead(name) && !strings.HasPrefix(name, "POSTERN_") }
 
+// IsLocked reports whether a name in capitals decides if a client certificate is checked at all.
+func IsLocked(name string) bool {
+	return name == "TRUST_PROXY" || name == "CLIENT_CERT_HEADER" || name == "ASSUME_CLIENT_AUTHORIZED"
+}
+
 // Capitalized returns a name that Postern shares with the original in capitals, and any other as it is.
 func Capitalized(name string) string {
 	if upper := strings.ToUpper(name); isShared(upper) {

@@ -87,8 +87,8 @@ func failingOpenMutants() []Mutant {
 		},
 		{
 			Name: "a hidden setting is hidden in any case",
-			Old:  `hidden.MatchString(config.Capitalized(name))`,
-			New:  `hidden.MatchString(name)`,
+			Old:  `(?i)^(ADMIN_|`,
+			New:  `^(ADMIN_|`,
 			Test: "TestUpdatesOfTheOriginalsFilesSurviveARestart/.env/sqlite",
 		},
 		{
@@ -99,7 +99,7 @@ func failingOpenMutants() []Mutant {
 		},
 		{
 			Name: "only capitals turn the certificate check off",
-			Old:  `name != "ASSUME_CLIENT_AUTHORIZED"`,
+			Old:  `!IsLocked(name)`,
 			New:  `name != ""`,
 			Test: "TestOnlyTheOriginalsNamesAreReadInAnyCase",
 		},

@@ -42,7 +42,8 @@ func TestAnUpdateMeetsTheSameRulesInAnyCase(t *testing.T) {
 
 func TestUpdatesOfTheOriginalsFilesSurviveARestart(t *testing.T) {
 	for name, before := range map[string]string{
-		".env":        "# A note\ninstance_id=one\nforce_authn=true\nKEY_PASSPHRASE=x\nkey_passphrase=hunter2\n",
+		".env": "# A note\ninstance_id=one\nforce_authn=true\nKEY_PASSPHRASE=x\nkey_passphrase=hunter2\n" +
+			"oidc_client_key=hunter2\npostern_secret_key=hunter2\n",
 		"config.toml": "# A note\ninstance_id = 'one'\nforce_authn = true\nkey_passphrase = 'hunter2'\n[logging]\n",
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -21,7 +21,7 @@ func (s *Settings) Carry(ctx context.Context, tx *db.Tx, v *vault.Vault) ([]stri
 	}
 	maps.DeleteFunc(values, func(name, value string) bool {
 		name = config.Capitalized(name)
-		return value == "" || hidden.MatchString(name) || locked.MatchString(name) || settings.NeedsRestart(name)
+		return value == "" || hidden.MatchString(name) || config.IsLocked(name) || settings.NeedsRestart(name)
 	})
 	return slices.Sorted(maps.Keys(values)), save(ctx, tx, v, values)
 }

@@ -21,9 +21,7 @@ const filesFolder = "certs"
 var (
 	validName = regexp.MustCompile(`^[A-Za-z_][\w.-]{0,254}$`)
 	// hidden matches the settings that are neither shown nor changed.
-	hidden = regexp.MustCompile(`^(ADMIN_|POSTERN_|PFX_FILE$|KEY_PASSPHRASE)|(^|_)KEY(_FILE)?$`)
-	// locked matches those that decide whether a client certificate is checked at all.
-	locked = regexp.MustCompile(`^(TRUST_PROXY|CLIENT_CERT_HEADER|ASSUME_CLIENT_AUTHORIZED)$`)
+	hidden = regexp.MustCompile(`(?i)^(ADMIN_|POSTERN_|PFX_FILE$|KEY_PASSPHRASE)|(^|_)KEY(_FILE)?$`)
 )
 
 // Shown returns the settings that have a value and that an administrator may
@@ -43,8 +41,7 @@ func (s *Settings) shown() settings.Values {
 	source, known := s.Current().Source, config.Table().Names()
 	shown := maps.Clone(source.Values)
 	maps.DeleteFunc(shown, func(name, value string) bool {
-		return value == "" || hidden.MatchString(config.Capitalized(name)) ||
-			source.Environment[name] != "" && !slices.Contains(known, name)
+		return value == "" || hidden.MatchString(name) || source.Environment[name] != "" && !slices.Contains(known, name)
 	})
 	return shown
 }
@@ -106,7 +103,7 @@ func checkChange(name, value string, fixed bool) error {
 		return errors.New("is not a setting's name: use up to 255 letters, digits and underscores")
 	case !db.Storable(value):
 		return errors.New("must be UTF-8 text with no NUL character")
-	case locked.MatchString(name):
+	case config.IsLocked(name):
 		return errors.New("can be changed only on the server")
 	case value != "" && config.IsUnreadGuard(name):
 		return errors.New("is not read: use the single OIDC_* and SAML_* settings, spelled as in docs/settings.md")

@@ -180,10 +180,10 @@ func (s *Service) verifyIDToken(
 	return claims, nil
 }
 
-// userInfo is empty if the provider has no such endpoint.
+// userInfo is the ID token's claims if the provider has no such endpoint.
 func userInfo(ctx context.Context, d *discovery, tokens *oauth2.Token, claims Claims) (profile Claims, err error) {
 	if d.provider.UserInfoEndpoint() == "" {
-		return Claims{}, nil
+		return claims, nil
 	}
 	info, err := d.provider.UserInfo(ctx, oauth2.StaticTokenSource(tokens))
 	if err != nil {

@@ -24,18 +24,17 @@ func TestADFSGivesAProfileFromItsIDToken(t *testing.T) {
 		"at_hash":     "x",
 		"auth_time":   s.Clock.Now().Unix(),
 	}}}
-	signIn := func() {
+	signIn := func() probe.Object {
 		provider.QueueUser(person)
 		request := s.NewLoginRequest("ann")
 		provider.Browser(s).Open(request.LoginURL).Is(200, "You are signed in")
-		assert.Equal(t, probe.Object{"sub": "a1", "upn": "ann@corp.example", "unique_name": `CORP\ann`},
-			request.Poll().Is(200).Object())
+		return request.Poll().Is(200).Object()
 	}
-	signIn()
+	assert.Equal(t, probe.Object{"sub": "a1", "upn": "ann@corp.example", "unique_name": `CORP\ann`}, signIn())
 	provider.QueueUser(person)
 	provider.Browser(s).Open("/login").Submit("provider", "oidc").Is(200, "ann@corp.example")
 
 	provider.Change(mockoidc.DiscoveryEndpoint, probe.Object{"userinfo_endpoint": nil})
 	s.Restart()
-	signIn()
+	assert.Subset(t, signIn(), probe.Object{"upn": "ann@corp.example", "iss": provider.Issuer(), "sid": "S-1-5-21"})
 }
