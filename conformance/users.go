@@ -20,7 +20,7 @@ func names(reply probe.Reply) []string { return probe.Decode[[]string](reply.Is(
 func userRules(must rule) {
 	must("an empty id in a path does not lead to another route", func(p *probe.Probe) {
 		person := p.NewPerson()
-		for _, path := range []string{"/user//attribute", "/user/./attribute", "/user/" + person.ID + "/attribute/.."} {
+		for _, path := range []string{"/user//attribute", "/user/./attribute", "/user/%2F", "/user/" + person.ID + "/attribute/.."} {
 			p.Send("GET", "/authn"+path, p.Admin()).Is(404, "empty")
 		}
 		assert.NotEmpty(p, p.Send("GET", "/oauth//v1/keys").Header.Get("Location"), "a base address with a final slash")

@@ -13,7 +13,7 @@ import (
 )
 
 // ClientCredentials gets an access token from the Postern at baseURL when one is first
-// needed, and another when that has expired. If a generated client's call gets 401 with it,
+// needed, and another when that has expired. If a generated client's call is refused for it,
 // the call is made once more with a new one. ctx must last as long as the Editor, and may
 // carry an oauth2.HTTPClient. A refusal is an *oauth2.RetrieveError.
 func ClientCredentials(ctx context.Context, baseURL, id, secret string, scopes ...string) Editor {

@@ -44,9 +44,6 @@ func (e *Error) Error() string {
 	return text
 }
 
-// StatusCode returns Status.
-func (e *Error) StatusCode() int { return e.Status }
-
 // Check takes the results of a call to any generated client, and returns an *Error unless the reply
 // is a 2xx of the API. A page in its place, as from a proxy, is an *Error too. The clients from New do this themselves.
 //

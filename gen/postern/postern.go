@@ -58,7 +58,7 @@ func New(address string, config Config) (*Clients, error) {
 		return nil, err
 	}
 	token, secret := config.credentials(base, client)
-	send := refusing{client}
+	send := wire.Checked{Doer: client, Check: Check[http.Response]}
 	return &Clients{
 		Configuration: &configuration.ClientWithResponses{ClientInterface: &configuration.Client{
 			Server:         base + "/api/v1/configuration/",
@@ -114,14 +114,6 @@ func (c Config) credentials(base string, client *http.Client) (token, secret aut
 // typed makes an *Error of the token endpoint's refusal.
 func typed(token auth.Editor) auth.Editor {
 	return func(ctx context.Context, r *http.Request) error {
-		err := token(ctx, r)
-		wire.MapRenewalError(r, fromTokenEndpoint)
-		return fromTokenEndpoint(err)
+		return fromTokenEndpoint(token(ctx, r))
 	}
-}
-
-type refusing struct{ client *http.Client }
-
-func (d refusing) Do(r *http.Request) (*http.Response, error) {
-	return Check(d.client.Do(r)) //nolint:gosec // The address is the one that New was given.
 }

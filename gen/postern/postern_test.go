@@ -146,7 +146,9 @@ func TestARefusedTokenIsRenewedOnce(t *testing.T) {
 	before := sent.others.Load()
 	_, err := c.Session.ListUsersWithResponse(ctx, auth.Bearer("someone else's"))
 	assert.Equal(t, 401, refusalOf(t, err).Status, "a call's own token is never replaced by the client's")
-	assert.Equal(t, before+1, sent.others.Load())
+	_, err = c.Session.SignInWithFormdataBodyWithResponse(ctx, session.Credentials{Username: "a", Password: "wrong"})
+	assert.Equal(t, 401, refusalOf(t, err).Status, "a wrong password is one guess")
+	assert.Equal(t, before+2, sent.others.Load())
 
 	change := configuration.APIClientChange{ClientSecret: new("a secret that these clients do not know")}
 	example.Must(c.Configuration.UpdateAPIClientWithResponse(ctx, "admin", change))
@@ -156,7 +158,10 @@ func TestARefusedTokenIsRenewedOnce(t *testing.T) {
 
 func TestATokenThatIsAlwaysRefusedIsTriedTwice(t *testing.T) {
 	server, _, sent := start(t)
-	refuser := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(401) }))
+	refuser := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) {
+		w.Header().Set("WWW-Authenticate", "Bearer")
+		w.WriteHeader(401)
+	}))
 	defer refuser.Close()
 	client := example.Must(session.NewClient(refuser.URL, session.WithHTTPClient(&http.Client{Transport: sent}),
 		session.WithRequestEditorFn(auth.ClientCredentials(context.Background(), server.URL, "admin", server.Secret))))
@@ -167,7 +172,7 @@ func TestATokenThatIsAlwaysRefusedIsTriedTwice(t *testing.T) {
 func TestAnIDThatWouldNameAnotherRouteIsNotSent(t *testing.T) {
 	_, c, sent := start(t)
 	ctx := t.Context()
-	for _, id := range []string{"", ".", "..", session.List(), session.List("staff", "")} {
+	for _, id := range []string{"", ".", "..", "/", session.List(), session.List("staff", "")} {
 		require.ErrorContains(t, errOf(c.Session.RemoveMemberships(ctx, "admin", id)), "names: must not be")
 		require.ErrorContains(t, errOf(c.Session.SetPasswordsWithBody(ctx, id, "", nil)), "ids: must not be")
 		require.ErrorContains(t, errOf(c.Configuration.GetWebHook(ctx, id)), "id: must not be")

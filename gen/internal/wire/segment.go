@@ -20,7 +20,7 @@ func List(items []string) string { return strings.Join(items, separator()) }
 func Segment(name, value string) (string, error) {
 	items := strings.Split(value, separator())
 	for i, item := range items {
-		if item == "" || item == "." || item == ".." {
+		if item == "" || item == "." || item == ".." || item == "/" {
 			return "", fmt.Errorf("%s: must not be %q", name, item)
 		}
 		items[i] = url.PathEscape(item)

@@ -2,8 +2,8 @@ package wire
 
 import (
 	"context"
-	"errors"
 	"net/http"
+	"strings"
 )
 
 // Doer is the HttpRequestDoer of every generated client.
@@ -27,28 +27,25 @@ func Authorize(r *http.Request, header string, renew Renewal) {
 	*r = *r.WithContext(context.WithValue(r.Context(), renewableKey{}, renewable{header, renew}))
 }
 
-// MapRenewalError passes the error of a request's renewal through a function.
-func MapRenewalError(r *http.Request, translate func(error) error) {
-	if credentials, ok := r.Context().Value(renewableKey{}).(renewable); ok {
-		Authorize(r, credentials.sent, func(ctx context.Context) (string, error) {
-			header, err := credentials.renew(ctx)
-			return header, translate(err)
-		})
-	}
+// Checked is a Doer whose last reply to each call goes through Check.
+type Checked struct {
+	Doer
+	Check func(*http.Response, error) (*http.Response, error)
 }
 
-// Do sends a request. After a 401 for a header from Authorize, it sends it again with a new one.
+// Do sends a request. If a header from Authorize is refused, it sends the request again with a new one.
 func Do(client Doer, r *http.Request) (*http.Response, error) {
+	if checked, ok := client.(Checked); ok {
+		return checked.Check(Do(checked.Doer, r))
+	}
 	reply, err := client.Do(r)
 	credentials, ok := r.Context().Value(renewableKey{}).(renewable)
 	// A later editor may have put someone else's credentials there, and their refusal must stand.
 	ours := ok && r.Header.Get("Authorization") == credentials.sent
-	if !ours || !isUnauthorized(reply, err) || r.Body != nil && r.GetBody == nil {
+	if err != nil || !ours || !refusesToken(reply) || r.Body != nil && r.GetBody == nil {
 		return reply, err
 	}
-	if err == nil {
-		_ = reply.Body.Close()
-	}
+	_ = reply.Body.Close()
 	header, err := credentials.renew(r.Context())
 	if err != nil {
 		return nil, err
@@ -63,15 +60,8 @@ func Do(client Doer, r *http.Request) (*http.Response, error) {
 	return client.Do(again)
 }
 
-// refusal is the error of a Doer that makes errors of statuses.
-type refusal interface {
-	error
-	StatusCode() int
-}
-
-func isUnauthorized(reply *http.Response, err error) bool {
-	if refused, ok := errors.AsType[refusal](err); ok {
-		return refused.StatusCode() == http.StatusUnauthorized
-	}
-	return err == nil && reply.StatusCode == http.StatusUnauthorized
+// refusesToken is false for the 401 of a wrong password, which a second try would count twice.
+func refusesToken(reply *http.Response) bool {
+	return reply.StatusCode == http.StatusUnauthorized &&
+		strings.Contains(strings.Join(reply.Header.Values("WWW-Authenticate"), " "), "Bearer")
 }
