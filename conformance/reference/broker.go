@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
 
 	"github.com/postern-id/postern/conformance/probe"
 	"github.com/postern-id/postern/gen/broker"
@@ -50,8 +51,10 @@ func settle(p *probe.Probe, browser *probe.Browser, page probe.Page) probe.Page 
 	return page
 }
 
-func signInAt(p *probe.Probe, browser *probe.Browser, person probe.Person, r broker.Request) {
+// SignInAtBroker takes a person through a new request, and reports false if the form for the password comes back.
+func SignInAtBroker(p *probe.Probe, browser *probe.Browser, person probe.Person) (broker.Request, bool) {
 	p.Helper()
+	r := newRequest(p, "")
 	page := settle(p, browser, browser.Open(r.LoginURL))
 	if page.Request.URL.String() == r.LoginURL && page.Status >= http.StatusBadRequest {
 		page.Succeeded()
@@ -59,10 +62,21 @@ func signInAt(p *probe.Probe, browser *probe.Browser, person probe.Person, r bro
 	if !page.AsksForPassword() {
 		p.Skipf("the sign-in at %s has no plain form with username and password", page.Request.URL.Host)
 	}
-	if page = settle(p, browser, page.SignIn(person)); page.Form() != nil {
-		p.Skipf("the sign-in at %s wants more than --user and --password, or refuses them", page.Request.URL.Host)
+	switch page = settle(p, browser, page.SignIn(person)); {
+	case page.AsksForPassword():
+		return r, false
+	case page.Form() != nil:
+		p.Skipf("the sign-in at %s wants more than --user and --password", page.Request.URL.Host)
 	}
 	page.Succeeded()
+	return r, true
+}
+
+func signedIn(p *probe.Probe, browser *probe.Browser) broker.Request {
+	p.Helper()
+	r, taken := SignInAtBroker(p, browser, someone(p))
+	require.True(p, taken, "the sign-in takes the person's password")
+	return r
 }
 
 // Broker is the part of the Helix Authentication Service's REST API that signs people in.
@@ -95,14 +109,14 @@ func Broker(must Rule) {
 	})
 
 	must("a poll gets the profile of whoever signed in at the login address", func(p *probe.Probe) {
-		program, r := p.Program(), newRequest(p, "")
-		signInAt(p, p.NewBrowser(), someone(p), r)
+		program := p.Program()
+		r := signedIn(p, p.NewBrowser())
 		assert.NotEmpty(p, p.SendWith(program, "GET", statusPath(r)).Succeeded().Object())
 	})
 
 	must("with forceAuthn, someone who has signed in is asked for their credentials again", func(p *probe.Probe) {
 		browser := p.NewBrowser()
-		signInAt(p, browser, someone(p), newRequest(p, ""))
+		signedIn(p, browser)
 		asks := func(query string) bool {
 			return settle(p, browser, browser.Open(newRequest(p, query).LoginURL)).AsksForPassword()
 		}

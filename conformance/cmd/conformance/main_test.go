@@ -93,7 +93,13 @@ func TestTheRunCommand(t *testing.T) {
 			"--cert and --key: ":       func(c *runCommand) { c.Cert, c.Key = c.CA, c.CA },
 			"refuses --token":          func(c *runCommand) { byReference(c, referenceFlags{Token: "wrong"}) },
 			"refuses --user":           func(c *runCommand) { byReference(c, referenceFlags{User: "a", Password: "b"}) },
-			"for --profile reference":  func(c *runCommand) { c.Token = "x" },
+			"sign-in refuses --user": func(c *runCommand) {
+				byReference(c, referenceFlags{User: "a", Password: "b"})
+				c.API = []string{"broker"}
+			},
+			"--authorize-url must":    func(c *runCommand) { byReference(c, referenceFlags{AuthorizeURL: "nonsense"}) },
+			"--mail-dir: ":            func(c *runCommand) { c.MailDir = filepath.Join(t.TempDir(), "no", "mail") },
+			"for --profile reference": func(c *runCommand) { c.Token = "x" },
 		} {
 			c := command("")
 			spoil(c)

@@ -79,6 +79,20 @@ func credentials(t probe.Target) []credential {
 	)
 }
 
+// checkPersonAtBroker goes by the page, since a form that refuses a password has no status for that.
+func checkPersonAtBroker(target probe.Target, cases []conformance.Case) error {
+	taken := true
+	if target.Person.ID != "" && slices.ContainsFunc(cases, func(c conformance.Case) bool { return c.API == "broker" }) {
+		conformance.Run(target, conformance.Case{Run: func(p *probe.Probe) {
+			_, taken = reference.SignInAtBroker(p, p.NewBrowser(), p.Person)
+		}})
+	}
+	if !taken {
+		return errors.New("the broker's sign-in refuses --user and --password")
+	}
+	return nil
+}
+
 // checkCredentials tries once each credential that the cases would use. Any other fault is for the cases to find.
 func checkCredentials(target probe.Target, cases []conformance.Case) error {
 	for i, c := range credentials(target) {
@@ -101,5 +115,5 @@ func checkCredentials(target probe.Target, cases []conformance.Case) error {
 			return errors.New("--admin-password is of no use: the server has ADMIN_ENABLED off")
 		}
 	}
-	return nil
+	return checkPersonAtBroker(target, cases)
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"net/url"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -44,6 +45,9 @@ func (f referenceFlags) addTo(target *probe.Target) error {
 	if (f.User == "") != (f.Password == "") {
 		return errors.New("--user and --password go together")
 	}
+	if address, err := url.Parse(f.AuthorizeURL); f.AuthorizeURL != "" && (err != nil || address.Host == "") {
+		return errors.New("--authorize-url must be a whole address")
+	}
 	target.ReferenceOnly = true
 	target.Token = f.Token
 	target.Person = probe.Person{ID: f.User, Password: f.Password}
@@ -63,6 +67,10 @@ func (f targetFlags) target(cases []conformance.Case, reference *referenceFlags)
 		return target, errors.New("--client-secret is required, but for --profile reference")
 	case (f.Cert == "") != (f.Key == ""):
 		return target, errors.New("--cert and --key go together")
+	}
+	// The server makes the folder with its first mail.
+	if _, err := os.Stat(filepath.Dir(filepath.Clean(f.MailDir))); err != nil {
+		return target, fmt.Errorf("--mail-dir: %w", err)
 	}
 	target = probe.Target{
 		BaseURL:        strings.TrimRight(f.BaseURL, "/"),
