@@ -11,6 +11,13 @@ import (
 	"github.com/postern-id/postern/impl/internal/web/reference"
 )
 
+// roots are for the JSON APIs that share "/" with the pages. Under them, a wrong path gets the API's error body.
+var roots = map[string][]string{
+	"notification": {"/notificationsvc", "/passportsvc"},
+	"identity":     {"/identities", "/challenges"},
+	"broker":       {"/requests", "/tokens", "/settings"},
+}
+
 func (s *Server) routes() (http.Handler, error) {
 	c := s.installation
 	renderer, err := s.renderer()
@@ -32,6 +39,9 @@ func (s *Server) routes() (http.Handler, error) {
 	for _, api := range s.apis(pages, byAuthorization) {
 		if err := api.Mount(mux, s.specs); err != nil {
 			return nil, err
+		}
+		for _, root := range roots[api.Name] {
+			api.Claim(mux, root)
 		}
 	}
 	s.specs = nil // The routes keep what they need of them.

@@ -9,6 +9,7 @@ import (
 	"fmt"
 	"maps"
 	"net/http"
+	"net/url"
 	"slices"
 	"strings"
 
@@ -92,10 +93,18 @@ func (a *API) Mount(mux *http.ServeMux, specs Specs) error {
 	}
 	for _, mount := range openapi.Mounts(spec) {
 		if mount != "" {
-			mux.Handle(mount+"/", a.wrap(a))
+			a.Claim(mux, mount)
 		}
 	}
 	return nil
+}
+
+// Claim has the API answer for a root and all below it that no route takes. Call it after Mount.
+func (a *API) Claim(mux *http.ServeMux, root string) {
+	if _, taken := mux.Handler(&http.Request{URL: &url.URL{Path: root}}); taken != root {
+		mux.Handle(root, a.wrap(a))
+	}
+	mux.Handle(root+"/", a.wrap(a))
 }
 
 func (a *API) wrap(handler http.Handler) http.Handler {

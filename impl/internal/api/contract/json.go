@@ -11,8 +11,6 @@ import (
 
 	"github.com/getkin/kin-openapi/openapi3"
 
-	"github.com/postern-id/postern/db"
-	"github.com/postern-id/postern/impl/internal/platform/edge"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 )
 
@@ -27,6 +25,7 @@ const (
 // keys and matches keys without case.
 type jsonReader struct {
 	*json.Decoder
+	root     *openapi3.Schema
 	problems *fault.Problems
 	values   int
 }
@@ -38,7 +37,7 @@ func decodeJSON(body []byte, schema *openapi3.Schema, problems *fault.Problems) 
 	if !utf8.Valid(body) {
 		return nil, fault.Field("body", "is not UTF-8")
 	}
-	reader := &jsonReader{Decoder: json.NewDecoder(bytes.NewReader(body)), problems: problems}
+	reader := &jsonReader{Decoder: json.NewDecoder(bytes.NewReader(body)), root: schema, problems: problems}
 	reader.UseNumber()
 	value, err := reader.value(schema, nil)
 	if err == nil {
@@ -55,10 +54,7 @@ func decodeJSON(body []byte, schema *openapi3.Schema, problems *fault.Problems) 
 
 // value reads the next value. Its schema is nil inside free-form data.
 func (r *jsonReader) value(schema *openapi3.Schema, path []string) (any, error) {
-	if schema != nil && len(schema.AllOf) == 1 {
-		schema = schema.AllOf[0].Value
-	}
-	if schema != nil {
+	if schema = plain(schema); schema != nil {
 		r.values++
 	}
 	if r.values > maxValues {
@@ -74,8 +70,8 @@ func (r *jsonReader) value(schema *openapi3.Schema, path []string) (any, error) 
 	case json.Delim('['):
 		return r.array(schema, path)
 	}
-	if text, ok := token.(string); ok && schema != nil && schema.Type.Is(openapi3.TypeString) && !db.Storable(text) {
-		r.problems.Add(fieldName(path), edge.Unstorable)
+	if text, ok := token.(string); ok && schema != nil && schema.Type.Is(openapi3.TypeString) {
+		checkText(schema, text, fieldName(path), r.problems)
 	}
 	return token, err
 }
@@ -132,10 +128,22 @@ func (r *jsonReader) property(schema *openapi3.Schema, key string, path []string
 	further := schema.AdditionalProperties
 	if further.Has != nil && !*further.Has {
 		r.values++
-		r.problems.Add(fieldName(path), "is not a field that Postern acts on")
+		r.unknown(path)
 	}
 	if further.Schema != nil {
 		return further.Schema.Value
 	}
 	return nil
+}
+
+// unknown names a field that the schema rules out, and the one that may have been meant.
+func (r *jsonReader) unknown(path []string) {
+	if r.problems.Full() {
+		return
+	}
+	hint := ""
+	if other := meant(r.root, path); other != "" {
+		hint = "; did you mean " + other + "?"
+	}
+	r.problems.Add(fieldName(path), "is not a field that Postern acts on%s", hint)
 }

@@ -7,6 +7,7 @@ import (
 	"io"
 	"net/http"
 	"slices"
+	"time"
 
 	"github.com/getkin/kin-openapi/openapi3"
 	"github.com/getkin/kin-openapi/openapi3filter"
@@ -16,7 +17,10 @@ import (
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 )
 
-const jsonType = "application/json"
+const (
+	jsonType = "application/json"
+	aTime    = "must be a time such as 2026-05-04T09:30:00Z"
+)
 
 // validate checks parameters and body, and names every wrong field.
 func (o *operation) validate(r *http.Request) error {
@@ -59,9 +63,11 @@ func (o *operation) validateParameters(r *http.Request, problems *fault.Problems
 			input.PathParams[parameter.Name] = text
 		case openapi3.ParameterInHeader:
 			text = r.Header.Get(parameter.Name)
+		case openapi3.ParameterInQuery:
+			text = query.Get(parameter.Name)
 		}
-		if !db.Storable(text) {
-			problems.Add(parameter.Name, edge.Unstorable)
+		if text != "" {
+			checkText(parameter.Schema.Value, text, parameter.Name, problems)
 		}
 		err := openapi3filter.ValidateParameter(r.Context(), input, parameter)
 		if broken, ok := errors.AsType[*openapi3.SchemaError](err); ok {
@@ -74,6 +80,16 @@ func (o *operation) validateParameters(r *http.Request, problems *fault.Problems
 		}
 	}
 	return nil
+}
+
+// checkText refuses what the validator would let through to fail later, where the field has no name.
+func checkText(schema *openapi3.Schema, text, field string, problems *fault.Problems) {
+	if !db.Storable(text) {
+		problems.Add(field, edge.Unstorable)
+	}
+	if schema.Format == "date-time" && new(time.Time).UnmarshalText([]byte(text)) != nil {
+		problems.Add(field, aTime)
+	}
 }
 
 // validateJSON takes the body as JSON whatever its Content-Type, since real clients send none.

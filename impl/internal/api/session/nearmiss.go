@@ -8,6 +8,7 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/postern-id/postern/impl/internal/api/contract"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
 )
 
@@ -71,20 +72,9 @@ func meantBy(name string) string {
 		return -1
 	}, decoration.ReplaceAllString(strings.ToLower(name), ""))
 	for _, parameter := range verifyParameters {
-		if withinOneSlip(strings.TrimSuffix(letters, "s"), parameter) {
+		if contract.WithinOneSlip(strings.TrimSuffix(letters, "s"), parameter) {
 			return parameter
 		}
 	}
 	return ""
-}
-
-// withinOneSlip allows one letter that is added, dropped, replaced, or swapped with the next.
-func withinOneSlip(a, b string) bool {
-	for a != "" && b != "" && a[0] == b[0] {
-		a, b = a[1:], b[1:]
-	}
-	for a != "" && b != "" && a[len(a)-1] == b[len(b)-1] {
-		a, b = a[:len(a)-1], b[:len(b)-1]
-	}
-	return len(a) <= 1 && len(b) <= 1 || len(a) == 2 && len(b) == 2 && a[0] == b[1] && a[1] == b[0]
 }

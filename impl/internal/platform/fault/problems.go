@@ -29,9 +29,12 @@ func Field(field, format string, args ...any) error {
 	return problems.Err()
 }
 
+// Full reports whether further problems are left out.
+func (p Problems) Full() bool { return len(p) >= maxProblems }
+
 // Add notes a problem, unless the field already has one or the list is full.
 func (p *Problems) Add(field, format string, args ...any) {
-	if len(*p) < maxProblems && !slices.ContainsFunc(*p, func(known Problem) bool { return known.Field == field }) {
+	if !p.Full() && !slices.ContainsFunc(*p, func(known Problem) bool { return known.Field == field }) {
 		*p = append(*p, Problem{Field: field, Reason: fmt.Sprintf(format, args...)})
 	}
 }
