@@ -15,6 +15,11 @@ import (
 )
 
 func deliveryRules(must rule) {
+	paceRules(must)
+	backlogRules(must)
+	signingRules(must)
+	webhookAuditRules(must)
+
 	must("a matching event is delivered, and the Standard Webhooks library verifies it", func(p *probe.Probe) {
 		space := probe.Unique("ns")
 		subscriber := p.Subscribe(space, "order.*", "refund.made")

@@ -18,6 +18,8 @@ func idleSubscription(namespace string) notification.NewSubscription {
 }
 
 func subscriptionRules(must rule) {
+	strayFieldRules(must)
+
 	must("a subscription shows its signing secret once, and is listed, changed and deleted", func(p *probe.Probe) {
 		body := idleSubscription(probe.Unique("ns"))
 		created := p.AddSubscription(body)
@@ -82,10 +84,13 @@ func namespaceRules(must rule) {
 		secret := p.NewSecret(space, "s", "v")
 		subscription := subscriptionPath + "/" + p.AddSubscription(idleSubscription(space)).ID
 		objects := []string{probe.SecretsPath + "/" + secret.ID, authorizationPath + "/" + p.NewAuthorization("BASIC", "u", secret).ID, subscription}
-		reads := append([]string{subscription + "/delivery"}, objects...)
+		event := p.Publish(space, "order.paid", `{}`)
+		reads := append([]string{
+			subscription + "/delivery", subscription + "/backlog", subscription + "/backlog/count", eventPath + "/" + event,
+		}, objects...)
 		writes := [][2]string{
 			{"POST", subscription + "/rotate"}, {"POST", subscription + "/test"}, {"POST", subscription + "/replay"},
-			{"POST", subscription + "/delivery/" + p.Publish(space, "order.paid", `{}`) + "/replay"},
+			{"POST", subscription + "/delivery/" + event + "/replay"},
 		}
 		for _, object := range objects {
 			writes = append(writes, [2]string{"PUT", object}, [2]string{"PATCH", object}, [2]string{"DELETE", object})
@@ -100,6 +105,9 @@ func namespaceRules(must rule) {
 			p.Send(write[0], write[1], reader, probe.JSON(`{}`)).Is(403)
 			p.Send(write[0], write[1], outsider, probe.JSON(`{}`)).Is(404).Lacks(space)
 		}
+		span := probe.JSON(`{"_since":"2999-01-01T00:00:00Z"}`)
+		p.Send("POST", subscription+"/replay/range", reader, span).Is(403)
+		p.Send("POST", subscription+"/replay/range", outsider, span).Is(404)
 		for _, list := range []string{probe.SecretsPath + "?nsfilter=", authorizationPath + "?namespaces=", subscriptionPath + "?namespaces=", eventPath + "?namespaces="} {
 			assert.Equal(p, 1, total(p.Send("GET", list+space, reader)), list)
 			assert.Equal(p, 1, total(p.Send("GET", list+"*", reader)), list)

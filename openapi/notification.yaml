@@ -8,6 +8,8 @@ info:
 
     Every object is in exactly one namespace. The caller is an API client, and its `permissions` say what
     it may do in which. A missing action is 403. An object in a namespace that it cannot read is 404.
+
+    A field that a body's schema does not list is 400. What was read can be sent back as it is.
 servers:
   - url: /
 tags:
@@ -470,7 +472,9 @@ paths:
       operationId: rotateSigningSecret
       tags: [Subscriptions]
       summary: Make a new signing secret
-      description: For a day, each delivery is signed with the old secret too.
+      description: >-
+        Each delivery is also signed with every secret that was replaced in the last day. If those
+        are 32 already, it is 409. To give a secret of your own, change `_signingSecret` instead.
       security: [{machineToken: []}, {clientSecret: []}, {clientAssertion: []}]
       responses:
         '200':
@@ -482,6 +486,7 @@ paths:
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
         '404': {$ref: '#/components/responses/NotFound'}
+        '409': {$ref: '#/components/responses/Conflict'}
         '429': {$ref: '#/components/responses/Throttled'}
         '500': {$ref: '#/components/responses/InternalError'}
         '503': {$ref: '#/components/responses/Unavailable'}
@@ -519,6 +524,14 @@ paths:
       parameters:
         - $ref: '#/components/parameters/Count'
         - $ref: '#/components/parameters/Offset'
+        - {name: _eventId, in: query, description: Only the attempts at this event., schema: {type: string, maxLength: 255}}
+        - {name: _succeeded, in: query, description: 'Only those that succeeded, or only those that failed.', schema: {type: boolean}}
+        - name: _status
+          in: query
+          description: Only those with this HTTP status. 0 stands for no answer.
+          schema: {type: integer, minimum: 0, maximum: 999}
+        - {name: _since, in: query, description: Only those begun at this time or later., schema: {type: string, format: date-time}}
+        - {name: _until, in: query, description: Only those begun before this time., schema: {type: string, format: date-time}}
       responses:
         '200':
           description: One page, newest first.
@@ -570,6 +583,83 @@ paths:
           content:
             application/json:
               schema: {$ref: '#/components/schemas/Replayed'}
+        '400': {$ref: '#/components/responses/InvalidRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '429': {$ref: '#/components/responses/Throttled'}
+        '500': {$ref: '#/components/responses/InternalError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /notificationsvc/api/v1/subscription/{id}/replay/range:
+    parameters:
+      - $ref: '#/components/parameters/ID'
+    post:
+      operationId: replayRange
+      tags: [Subscriptions]
+      summary: Send again the events of a span of time
+      description: Only events that were queued for this subscription count, and only while they are kept.
+      security: [{machineToken: []}, {clientSecret: []}, {clientAssertion: []}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/ReplayRange'}
+      responses:
+        '202':
+          description: The deliveries are due now.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Replayed'}
+        '400': {$ref: '#/components/responses/InvalidRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/Throttled'}
+        '500': {$ref: '#/components/responses/InternalError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /notificationsvc/api/v1/subscription/{id}/backlog:
+    parameters:
+      - $ref: '#/components/parameters/ID'
+    get:
+      operationId: listBacklog
+      tags: [Subscriptions]
+      summary: List the events that wait for a subscription
+      security: [{machineToken: []}, {clientSecret: []}, {clientAssertion: []}]
+      parameters:
+        - $ref: '#/components/parameters/Count'
+        - $ref: '#/components/parameters/Offset'
+      responses:
+        '200':
+          description: One page, in the order that they are due.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/WaitingEventList'}
+        '400': {$ref: '#/components/responses/InvalidRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
+        '429': {$ref: '#/components/responses/Throttled'}
+        '500': {$ref: '#/components/responses/InternalError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /notificationsvc/api/v1/subscription/{id}/backlog/count:
+    parameters:
+      - $ref: '#/components/parameters/ID'
+    get:
+      operationId: countBacklog
+      tags: [Subscriptions]
+      summary: Count the events that wait for a subscription
+      description: Unlike a list's `_total`, this count does not stop.
+      security: [{machineToken: []}, {clientSecret: []}, {clientAssertion: []}]
+      responses:
+        '200':
+          description: The count.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/BacklogCount'}
         '400': {$ref: '#/components/responses/InvalidRequest'}
         '401': {$ref: '#/components/responses/Unauthorized'}
         '403': {$ref: '#/components/responses/Forbidden'}
@@ -632,6 +722,29 @@ paths:
         '403': {$ref: '#/components/responses/Forbidden'}
         '409': {$ref: '#/components/responses/Conflict'}
         '413': {$ref: '#/components/responses/TooLarge'}
+        '429': {$ref: '#/components/responses/Throttled'}
+        '500': {$ref: '#/components/responses/InternalError'}
+        '503': {$ref: '#/components/responses/Unavailable'}
+
+  /notificationsvc/api/v1/event/{id}:
+    parameters:
+      - $ref: '#/components/parameters/ID'
+    get:
+      operationId: getEvent
+      tags: [Events]
+      summary: Read an event
+      description: Its id is the `webhook-id` of its deliveries.
+      security: [{machineToken: []}, {clientSecret: []}, {clientAssertion: []}]
+      responses:
+        '200':
+          description: The event.
+          content:
+            application/json:
+              schema: {$ref: '#/components/schemas/Event'}
+        '400': {$ref: '#/components/responses/InvalidRequest'}
+        '401': {$ref: '#/components/responses/Unauthorized'}
+        '403': {$ref: '#/components/responses/Forbidden'}
+        '404': {$ref: '#/components/responses/NotFound'}
         '429': {$ref: '#/components/responses/Throttled'}
         '500': {$ref: '#/components/responses/InternalError'}
         '503': {$ref: '#/components/responses/Unavailable'}
@@ -708,7 +821,7 @@ components:
           schema: {$ref: '#/components/schemas/Error'}
           example: {code: not_found, message: There is no secret with this id., details: []}
     Conflict:
-      description: The name or idempotency key is taken, the version is stale, or the object is in use.
+      description: The name or idempotency key is taken, the version is stale, the object is in use, or a limit is reached.
       content:
         application/json:
           schema: {$ref: '#/components/schemas/Error'}
@@ -753,6 +866,7 @@ components:
           items: {type: string}
     Text: {type: string, minLength: 1, maxLength: 255}
     Description: {type: string, maxLength: 4096}
+    Ignored: {type: string, nullable: true, description: Taken so that what was read can be sent back. It changes nothing.}
     VersionNumber: {type: integer, minimum: 0, maximum: 2000000000}
     Total: {type: integer, description: 'How many match. Counting stops 10,000 past `_offset`.'}
     NamespaceFilter: {type: array, maxItems: 100, items: {type: string, maxLength: 4096}}
@@ -785,7 +899,8 @@ components:
         _metadata: {_createdAt: 1777887000000, _updatedAt: 1777887000000, _createdById: 'client:deploy', _updatedById: 'client:deploy'}
     SecretMetadata:
       type: object
-      description: Times are milliseconds since 1970.
+      additionalProperties: false
+      description: Times are milliseconds since 1970. In a request it changes nothing.
       required: [_createdAt, _updatedAt, _createdById, _updatedById]
       properties:
         _createdAt: {type: integer, format: int64}
@@ -803,6 +918,7 @@ components:
     NewSecrets: {type: array, minItems: 1, maxItems: 100, items: {$ref: '#/components/schemas/NewSecret'}}
     NewSecret:
       type: object
+      additionalProperties: false
       description: "`_namespaces` must be among `nsfilter`, and may be left out if that names only one."
       required: [_name, _value]
       x-reference: [_name, _value]
@@ -812,9 +928,12 @@ components:
         _description: {$ref: '#/components/schemas/Description'}
         _value: {$ref: '#/components/schemas/SecretValue'}
         _userType: {type: string, maxLength: 255, description: A label of your own.}
+        _id: {$ref: '#/components/schemas/Ignored'}
+        _metadata: {$ref: '#/components/schemas/SecretMetadata'}
       example: {_namespaces: [team-a], _name: crm-key, _value: a-long-random-text}
     SecretChange:
       type: object
+      additionalProperties: false
       description: The name cannot change. Sending `ENCRYPTED_SECRET_VALUE` back keeps the value.
       properties:
         _namespaces: {$ref: '#/components/schemas/OneNamespace'}
@@ -822,11 +941,14 @@ components:
         _description: {$ref: '#/components/schemas/Description'}
         _value: {$ref: '#/components/schemas/SecretValue'}
         _userType: {type: string, maxLength: 255}
+        _id: {$ref: '#/components/schemas/Ignored'}
+        _metadata: {$ref: '#/components/schemas/SecretMetadata'}
       example: {_value: another-long-random-text}
 
     AuthorizationType: {type: string, enum: [BASIC, HMAC, API_KEY]}
     SecretName:
       type: object
+      additionalProperties: false
       description: A secret in the same namespace.
       required: [_name]
       x-reference: [_name]
@@ -834,12 +956,14 @@ components:
         _name: {$ref: '#/components/schemas/Text'}
     BasicBlock:
       type: object
+      additionalProperties: false
       description: For `BASIC`. Sent as HTTP Basic authentication.
       properties:
         _username: {$ref: '#/components/schemas/Text'}
         _password: {$ref: '#/components/schemas/SecretName'}
     HMACBlock:
       type: object
+      additionalProperties: false
       description: >-
         For `HMAC`. Sent as `Authorization: HMAC <apiKey>:<signature>` and `X-Timestamp: <Unix seconds>`.
         The signature is base64(HMAC-SHA256(secret, `<timestamp>.<body>`)).
@@ -848,6 +972,7 @@ components:
         _secretKey: {$ref: '#/components/schemas/SecretName'}
     APIKeyBlock:
       type: object
+      additionalProperties: false
       description: For `API_KEY`. The secret is sent as the value of the header.
       properties:
         _header: {$ref: '#/components/schemas/Text'}
@@ -888,6 +1013,7 @@ components:
         _list: {type: array, items: {$ref: '#/components/schemas/Authorization'}}
     NewAuthorization:
       type: object
+      additionalProperties: false
       description: It has the one block that goes with its type, with both fields.
       required: [_namespaces, _name, _type]
       x-reference: [_namespaces, _name, _type]
@@ -899,6 +1025,10 @@ components:
         _basic: {$ref: '#/components/schemas/BasicBlock'}
         _hmac: {$ref: '#/components/schemas/HMACBlock'}
         _apiKey: {$ref: '#/components/schemas/APIKeyBlock'}
+        _id: {$ref: '#/components/schemas/Ignored'}
+        _createdAt: {$ref: '#/components/schemas/Ignored'}
+        _updatedAt: {$ref: '#/components/schemas/Ignored'}
+        _version: {type: integer, description: A new object ignores it.}
       allOf:
         - anyOf:
             - required: [_type, _basic]
@@ -922,6 +1052,7 @@ components:
       example: {_namespaces: [team-a], _name: crm, _type: HMAC, _hmac: {_apiKey: postern, _secretKey: {_name: crm-key}}}
     AuthorizationChange:
       type: object
+      additionalProperties: false
       description: The name cannot change.
       properties:
         _namespaces: {$ref: '#/components/schemas/OneNamespace'}
@@ -932,6 +1063,9 @@ components:
         _basic: {$ref: '#/components/schemas/BasicBlock'}
         _hmac: {$ref: '#/components/schemas/HMACBlock'}
         _apiKey: {$ref: '#/components/schemas/APIKeyBlock'}
+        _id: {$ref: '#/components/schemas/Ignored'}
+        _createdAt: {$ref: '#/components/schemas/Ignored'}
+        _updatedAt: {$ref: '#/components/schemas/Ignored'}
       example: {_hmac: {_secretKey: {_name: new-crm-key}}}
 
     SubscriptionStatus:
@@ -948,9 +1082,31 @@ components:
       items: {type: string, maxLength: 255, pattern: '^[A-Za-z0-9_*]+(\.[A-Za-z0-9_*]+)*$', x-pattern-means: 'parts of letters, digits, _ and *, joined by dots'}
     Reference:
       type: object
+      additionalProperties: false
       required: [_id]
       properties:
         _id: {$ref: '#/components/schemas/Text'}
+    IgnoredReference:
+      type: object
+      additionalProperties: false
+      description: Twinit's subscriptions have it. Postern has no groups or devices to notify, so it changes nothing.
+      properties:
+        _id: {type: string}
+    SigningSecret:
+      type: string
+      description: >-
+        A Standard Webhooks secret of your own: `whsec_` and the base64 of 16 to 128 bytes. In a change, one that
+        differs from the present secret replaces it as a rotation does. An empty one asks for nothing.
+      nullable: true
+      maxLength: 255
+    Pace:
+      type: object
+      additionalProperties: false
+      description: There while a 429, 502, 503 or 504 has slowed the subscription. In a request it changes nothing.
+      required: [_perSecond]
+      properties:
+        _perSecond: {type: number, format: double, description: The most requests that it gets in a second.}
+        _heldUntil: {type: string, format: date-time, description: 'Nothing is sent before then, as `Retry-After` asked.'}
     Webhook:
       type: object
       additionalProperties: false
@@ -978,6 +1134,7 @@ components:
         _disabledReason: {type: string}
         _failingSince: {type: string, format: date-time, description: Every attempt since then has failed.}
         _signingSecret: {type: string, description: 'For Standard Webhooks. Shown once, when it is made.'}
+        _pace: {$ref: '#/components/schemas/Pace'}
       example:
         _id: 019a4c2e-7d51-7b3a-9c1e-52f0a8d6e411
         _namespaces: [team-a]
@@ -999,6 +1156,7 @@ components:
         _list: {type: array, items: {$ref: '#/components/schemas/Subscription'}}
     NewSubscription:
       type: object
+      additionalProperties: false
       required: [_namespaces, _name, _events, _webhook]
       properties:
         _namespaces: {$ref: '#/components/schemas/OneNamespace'}
@@ -1007,12 +1165,26 @@ components:
         _events: {$ref: '#/components/schemas/EventPatterns'}
         _webhook: {$ref: '#/components/schemas/Webhook'}
         _status: {$ref: '#/components/schemas/SubscriptionStatus'}
+        _signingSecret: {$ref: '#/components/schemas/SigningSecret'}
+        _id: {$ref: '#/components/schemas/Ignored'}
+        _createdAt: {$ref: '#/components/schemas/Ignored'}
+        _updatedAt: {$ref: '#/components/schemas/Ignored'}
+        _disabledReason: {$ref: '#/components/schemas/Ignored'}
+        _failingSince: {$ref: '#/components/schemas/Ignored'}
+        _pace: {$ref: '#/components/schemas/Pace'}
+        _requestedAt: {$ref: '#/components/schemas/Ignored'}
+        _acceptedAt: {$ref: '#/components/schemas/Ignored'}
+        _cancelledAt: {$ref: '#/components/schemas/Ignored'}
+        _group: {$ref: '#/components/schemas/IgnoredReference'}
+        _device: {$ref: '#/components/schemas/IgnoredReference'}
+        _version: {type: integer, description: A new object ignores it.}
       allOf:
         - required: [_webhook]
           properties: {_webhook: {required: [_url], properties: {_url: {type: string}}}}
       example: {_namespaces: [team-a], _name: crm, _events: [order.*], _webhook: {_url: 'https://crm.example.com/events'}}
     SubscriptionChange:
       type: object
+      additionalProperties: false
       properties:
         _namespaces: {$ref: '#/components/schemas/OneNamespace'}
         _name: {$ref: '#/components/schemas/Text'}
@@ -1021,6 +1193,18 @@ components:
         _events: {$ref: '#/components/schemas/EventPatterns'}
         _webhook: {$ref: '#/components/schemas/Webhook'}
         _status: {$ref: '#/components/schemas/SubscriptionStatus'}
+        _signingSecret: {$ref: '#/components/schemas/SigningSecret'}
+        _id: {$ref: '#/components/schemas/Ignored'}
+        _createdAt: {$ref: '#/components/schemas/Ignored'}
+        _updatedAt: {$ref: '#/components/schemas/Ignored'}
+        _disabledReason: {$ref: '#/components/schemas/Ignored'}
+        _failingSince: {$ref: '#/components/schemas/Ignored'}
+        _pace: {$ref: '#/components/schemas/Pace'}
+        _requestedAt: {$ref: '#/components/schemas/Ignored'}
+        _acceptedAt: {$ref: '#/components/schemas/Ignored'}
+        _cancelledAt: {$ref: '#/components/schemas/Ignored'}
+        _group: {$ref: '#/components/schemas/IgnoredReference'}
+        _device: {$ref: '#/components/schemas/IgnoredReference'}
       example: {_status: PAUSED}
     Attempt:
       type: object
@@ -1039,6 +1223,11 @@ components:
           type: string
           description: Where the delivery of the event stands now.
           enum: [PENDING, SUCCEEDED, FAILED]
+        _reply:
+          type: string
+          description: >-
+            The first KiB of the reply's body. A NUL, or bytes that are not UTF-8, show as U+FFFD, and a
+            secret of the request as `[hidden]`. It is the receiver's text: escape it before showing it.
       example:
         _id: 019a4c2e-7d51-7b3a-9c1e-52f0a8d6e412
         _type: order.paid
@@ -1049,6 +1238,7 @@ components:
         _durationMs: 12
         _nextAttemptAt: '2026-05-04T09:30:05Z'
         _state: PENDING
+        _reply: Down for maintenance
     AttemptList:
       type: object
       required: [_offset, _pageSize, _total, _list]
@@ -1063,11 +1253,49 @@ components:
       properties:
         _count: {type: integer}
       example: {_count: 1}
+    ReplayRange:
+      type: object
+      additionalProperties: false
+      required: [_since]
+      properties:
+        _since: {type: string, format: date-time, description: Events that happened at this time or later.}
+        _until: {type: string, format: date-time, description: And before this time.}
+        _failedOnly: {type: boolean, description: Only those whose last attempt failed.}
+      example: {_since: '2026-05-04T09:00:00Z', _until: '2026-05-04T10:00:00Z'}
+    WaitingEvent:
+      type: object
+      required: [_id, _type, _createdAt, _attempts, _dueAt]
+      properties:
+        _id: {type: string, description: The id of the event.}
+        _type: {type: string}
+        _createdAt: {type: string, format: date-time}
+        _attempts: {type: integer, description: How many have been made.}
+        _dueAt: {type: string, format: date-time, description: The next is not made before then. A pause or a slowed pace makes it later.}
+      example:
+        _id: 019a4c2e-7d51-7b3a-9c1e-52f0a8d6e412
+        _type: order.paid
+        _createdAt: '2026-05-04T09:30:00Z'
+        _attempts: 1
+        _dueAt: '2026-05-04T09:30:05Z'
+    WaitingEventList:
+      type: object
+      required: [_offset, _pageSize, _total, _list]
+      properties:
+        _offset: {type: integer}
+        _pageSize: {type: integer}
+        _total: {$ref: '#/components/schemas/Total'}
+        _list: {type: array, items: {$ref: '#/components/schemas/WaitingEvent'}}
+    BacklogCount:
+      type: object
+      required: [_count]
+      properties:
+        _count: {type: integer}
+      example: {_count: 60}
 
     EventData:
       type: object
-      description: Any JSON object of up to 256 KiB. Numbers keep their digits.
       additionalProperties: true
+      description: Any JSON object of up to 256 KiB. Numbers keep their digits.
       x-go-type: json.RawMessage
       x-go-type-skip-optional-pointer: true
     Event:

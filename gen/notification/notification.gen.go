@@ -94,7 +94,7 @@ type APIKeyBlock struct {
 	Value *SecretName `json:"_value,omitempty"`
 }
 
-// Attempt Example: {"_attempt":1,"_createdAt":"2026-05-04T09:30:00Z","_durationMs":12,"_id":"019a4c2e-7d51-7b3a-9c1e-52f0a8d6e412","_nextAttemptAt":"2026-05-04T09:30:05Z","_state":"PENDING","_status":503,"_succeeded":false,"_type":"order.paid"}
+// Attempt Example: {"_attempt":1,"_createdAt":"2026-05-04T09:30:00Z","_durationMs":12,"_id":"019a4c2e-7d51-7b3a-9c1e-52f0a8d6e412","_nextAttemptAt":"2026-05-04T09:30:05Z","_reply":"Down for maintenance","_state":"PENDING","_status":503,"_succeeded":false,"_type":"order.paid"}
 type Attempt struct {
 	// Attempt Counted from 1, for each event.
 	Attempt    int       `json:"_attempt"`
@@ -109,6 +109,9 @@ type Attempt struct {
 
 	// NextAttemptAt When this attempt set the next one to be due.
 	NextAttemptAt *time.Time `json:"_nextAttemptAt,omitempty"`
+
+	// Reply The first KiB of the reply's body. A NUL, or bytes that are not UTF-8, show as U+FFFD, and a secret of the request as `[hidden]`. It is the receiver's text: escape it before showing it.
+	Reply *string `json:"_reply,omitempty"`
 
 	// State Where the delivery of the event stands now.
 	State AttemptState `json:"_state"`
@@ -162,17 +165,26 @@ type AuthorizationChange struct {
 	APIKey *APIKeyBlock `json:"_apiKey,omitempty"`
 
 	// Basic For `BASIC`. Sent as HTTP Basic authentication.
-	Basic       *BasicBlock  `json:"_basic,omitempty"`
-	Description *Description `json:"_description,omitempty"`
+	Basic *BasicBlock `json:"_basic,omitempty"`
+
+	// CreatedAt Taken so that what was read can be sent back. It changes nothing.
+	CreatedAt   nullable.Nullable[Ignored] `json:"_createdAt,omitempty"`
+	Description *Description               `json:"_description,omitempty"`
 
 	// HMAC For `HMAC`. Sent as `Authorization: HMAC <apiKey>:<signature>` and `X-Timestamp: <Unix seconds>`. The signature is base64(HMAC-SHA256(secret, `<timestamp>.<body>`)).
 	HMAC *HMACBlock `json:"_hmac,omitempty"`
-	Name *Text      `json:"_name,omitempty"`
+
+	// ID Taken so that what was read can be sent back. It changes nothing.
+	ID   nullable.Nullable[Ignored] `json:"_id,omitempty"`
+	Name *Text                      `json:"_name,omitempty"`
 
 	// Namespaces The one namespace that owns the object. It never changes.
 	Namespaces *OneNamespace      `json:"_namespaces,omitempty"`
 	Type       *AuthorizationType `json:"_type,omitempty"`
-	Version    *VersionNumber     `json:"_version,omitempty"`
+
+	// UpdatedAt Taken so that what was read can be sent back. It changes nothing.
+	UpdatedAt nullable.Nullable[Ignored] `json:"_updatedAt,omitempty"`
+	Version   *VersionNumber             `json:"_version,omitempty"`
 }
 
 // AuthorizationList defines model for AuthorizationList.
@@ -187,6 +199,11 @@ type AuthorizationList struct {
 
 // AuthorizationType defines model for AuthorizationType.
 type AuthorizationType string
+
+// BacklogCount Example: {"_count":60}
+type BacklogCount struct {
+	Count int `json:"_count"`
+}
 
 // BasicBlock For `BASIC`. Sent as HTTP Basic authentication.
 type BasicBlock struct {
@@ -246,6 +263,14 @@ type HMACBlock struct {
 	SecretKey *SecretName `json:"_secretKey,omitempty"`
 }
 
+// Ignored Taken so that what was read can be sent back. It changes nothing.
+type Ignored = string
+
+// IgnoredReference Twinit's subscriptions have it. Postern has no groups or devices to notify, so it changes nothing.
+type IgnoredReference struct {
+	ID *string `json:"_id,omitempty"`
+}
+
 // NamespaceFilter defines model for NamespaceFilter.
 type NamespaceFilter = []string
 
@@ -257,16 +282,28 @@ type NewAuthorization struct {
 	APIKey *APIKeyBlock `json:"_apiKey,omitempty"`
 
 	// Basic For `BASIC`. Sent as HTTP Basic authentication.
-	Basic       *BasicBlock  `json:"_basic,omitempty"`
-	Description *Description `json:"_description,omitempty"`
+	Basic *BasicBlock `json:"_basic,omitempty"`
+
+	// CreatedAt Taken so that what was read can be sent back. It changes nothing.
+	CreatedAt   nullable.Nullable[Ignored] `json:"_createdAt,omitempty"`
+	Description *Description               `json:"_description,omitempty"`
 
 	// HMAC For `HMAC`. Sent as `Authorization: HMAC <apiKey>:<signature>` and `X-Timestamp: <Unix seconds>`. The signature is base64(HMAC-SHA256(secret, `<timestamp>.<body>`)).
 	HMAC *HMACBlock `json:"_hmac,omitempty"`
-	Name Text       `json:"_name"`
+
+	// ID Taken so that what was read can be sent back. It changes nothing.
+	ID   nullable.Nullable[Ignored] `json:"_id,omitempty"`
+	Name Text                       `json:"_name"`
 
 	// Namespaces The one namespace that owns the object. It never changes.
 	Namespaces OneNamespace      `json:"_namespaces"`
 	Type       AuthorizationType `json:"_type"`
+
+	// UpdatedAt Taken so that what was read can be sent back. It changes nothing.
+	UpdatedAt nullable.Nullable[Ignored] `json:"_updatedAt,omitempty"`
+
+	// Version A new object ignores it.
+	Version *int `json:"_version,omitempty"`
 }
 
 // NewEvent Example: {"_data":{"order":1042},"_namespaces":["team-a"],"_type":"order.paid"}
@@ -284,7 +321,13 @@ type NewEvent struct {
 // Example: {"_name":"crm-key","_namespaces":["team-a"],"_value":"a-long-random-text"}
 type NewSecret struct {
 	Description *Description `json:"_description,omitempty"`
-	Name        Text         `json:"_name"`
+
+	// ID Taken so that what was read can be sent back. It changes nothing.
+	ID nullable.Nullable[Ignored] `json:"_id,omitempty"`
+
+	// Metadata Times are milliseconds since 1970. In a request it changes nothing.
+	Metadata *SecretMetadata `json:"_metadata,omitempty"`
+	Name     Text            `json:"_name"`
 
 	// Namespaces The one namespace that owns the object. It never changes.
 	Namespaces *OneNamespace `json:"_namespaces,omitempty"`
@@ -299,26 +342,85 @@ type NewSecrets = []NewSecret
 
 // NewSubscription Example: {"_events":["order.*"],"_name":"crm","_namespaces":["team-a"],"_webhook":{"_url":"https://crm.example.com/events"}}
 type NewSubscription struct {
-	Description *Description `json:"_description,omitempty"`
+	// AcceptedAt Taken so that what was read can be sent back. It changes nothing.
+	AcceptedAt nullable.Nullable[Ignored] `json:"_acceptedAt,omitempty"`
+
+	// CancelledAt Taken so that what was read can be sent back. It changes nothing.
+	CancelledAt nullable.Nullable[Ignored] `json:"_cancelledAt,omitempty"`
+
+	// CreatedAt Taken so that what was read can be sent back. It changes nothing.
+	CreatedAt   nullable.Nullable[Ignored] `json:"_createdAt,omitempty"`
+	Description *Description               `json:"_description,omitempty"`
+
+	// Device Twinit's subscriptions have it. Postern has no groups or devices to notify, so it changes nothing.
+	Device *IgnoredReference `json:"_device,omitempty"`
+
+	// DisabledReason Taken so that what was read can be sent back. It changes nothing.
+	DisabledReason nullable.Nullable[Ignored] `json:"_disabledReason,omitempty"`
 
 	// Events Types of event. `*` stands for any text, as in `identity.*`.
 	Events EventPatterns `json:"_events"`
-	Name   Text          `json:"_name"`
+
+	// FailingSince Taken so that what was read can be sent back. It changes nothing.
+	FailingSince nullable.Nullable[Ignored] `json:"_failingSince,omitempty"`
+
+	// Group Twinit's subscriptions have it. Postern has no groups or devices to notify, so it changes nothing.
+	Group *IgnoredReference `json:"_group,omitempty"`
+
+	// ID Taken so that what was read can be sent back. It changes nothing.
+	ID   nullable.Nullable[Ignored] `json:"_id,omitempty"`
+	Name Text                       `json:"_name"`
 
 	// Namespaces The one namespace that owns the object. It never changes.
 	Namespaces OneNamespace `json:"_namespaces"`
 
+	// Pace There while a 429, 502, 503 or 504 has slowed the subscription. In a request it changes nothing.
+	Pace *Pace `json:"_pace,omitempty"`
+
+	// RequestedAt Taken so that what was read can be sent back. It changes nothing.
+	RequestedAt nullable.Nullable[Ignored] `json:"_requestedAt,omitempty"`
+
+	// SigningSecret A Standard Webhooks secret of your own: `whsec_` and the base64 of 16 to 128 bytes. In a change, one that differs from the present secret replaces it as a rotation does. An empty one asks for nothing.
+	SigningSecret nullable.Nullable[SigningSecret] `json:"_signingSecret,omitempty"`
+
 	// Status Events wait while it is not `ACTIVE`. Postern sets `DISABLED` after a 410, or five days of nothing but failures.
-	Status  *SubscriptionStatus `json:"_status,omitempty"`
-	Webhook Webhook             `json:"_webhook"`
+	Status *SubscriptionStatus `json:"_status,omitempty"`
+
+	// UpdatedAt Taken so that what was read can be sent back. It changes nothing.
+	UpdatedAt nullable.Nullable[Ignored] `json:"_updatedAt,omitempty"`
+
+	// Version A new object ignores it.
+	Version *int    `json:"_version,omitempty"`
+	Webhook Webhook `json:"_webhook"`
 }
 
 // OneNamespace The one namespace that owns the object. It never changes.
 type OneNamespace = []Text
 
+// Pace There while a 429, 502, 503 or 504 has slowed the subscription. In a request it changes nothing.
+type Pace struct {
+	// HeldUntil Nothing is sent before then, as `Retry-After` asked.
+	HeldUntil *time.Time `json:"_heldUntil,omitempty"`
+
+	// PerSecond The most requests that it gets in a second.
+	PerSecond float64 `json:"_perSecond"`
+}
+
 // Reference defines model for Reference.
 type Reference struct {
 	ID Text `json:"_id"`
+}
+
+// ReplayRange Example: {"_since":"2026-05-04T09:00:00Z","_until":"2026-05-04T10:00:00Z"}
+type ReplayRange struct {
+	// FailedOnly Only those whose last attempt failed.
+	FailedOnly *bool `json:"_failedOnly,omitempty"`
+
+	// Since Events that happened at this time or later.
+	Since time.Time `json:"_since"`
+
+	// Until And before this time.
+	Until *time.Time `json:"_until,omitempty"`
 }
 
 // Replayed Example: {"_count":1}
@@ -331,7 +433,7 @@ type Secret struct {
 	Description Description `json:"_description"`
 	ID          string      `json:"_id"`
 
-	// Metadata Times are milliseconds since 1970.
+	// Metadata Times are milliseconds since 1970. In a request it changes nothing.
 	Metadata SecretMetadata `json:"_metadata"`
 	Name     Text           `json:"_name"`
 
@@ -348,7 +450,13 @@ type Secret struct {
 // Example: {"_value":"another-long-random-text"}
 type SecretChange struct {
 	Description *Description `json:"_description,omitempty"`
-	Name        *Text        `json:"_name,omitempty"`
+
+	// ID Taken so that what was read can be sent back. It changes nothing.
+	ID nullable.Nullable[Ignored] `json:"_id,omitempty"`
+
+	// Metadata Times are milliseconds since 1970. In a request it changes nothing.
+	Metadata *SecretMetadata `json:"_metadata,omitempty"`
+	Name     *Text           `json:"_name,omitempty"`
 
 	// Namespaces The one namespace that owns the object. It never changes.
 	Namespaces *OneNamespace `json:"_namespaces,omitempty"`
@@ -366,7 +474,7 @@ type SecretList struct {
 	Total Total `json:"_total"`
 }
 
-// SecretMetadata Times are milliseconds since 1970.
+// SecretMetadata Times are milliseconds since 1970. In a request it changes nothing.
 type SecretMetadata struct {
 	CreatedAt   int64  `json:"_createdAt"`
 	CreatedByID string `json:"_createdById"`
@@ -381,6 +489,9 @@ type SecretName struct {
 
 // SecretValue defines model for SecretValue.
 type SecretValue = string
+
+// SigningSecret A Standard Webhooks secret of your own: `whsec_` and the base64 of 16 to 128 bytes. In a change, one that differs from the present secret replaces it as a rotation does. An empty one asks for nothing.
+type SigningSecret = string
 
 // Subscription Example: {"_createdAt":"2026-05-04T09:30:00Z","_description":"","_events":["order.*"],"_id":"019a4c2e-7d51-7b3a-9c1e-52f0a8d6e411","_name":"crm","_namespaces":["team-a"],"_status":"ACTIVE","_updatedAt":"2026-05-04T09:30:00Z","_version":1,"_webhook":{"_url":"https://crm.example.com/events"}}
 type Subscription struct {
@@ -399,6 +510,9 @@ type Subscription struct {
 	// Namespaces The one namespace that owns the object. It never changes.
 	Namespaces OneNamespace `json:"_namespaces"`
 
+	// Pace There while a 429, 502, 503 or 504 has slowed the subscription. In a request it changes nothing.
+	Pace *Pace `json:"_pace,omitempty"`
+
 	// SigningSecret For Standard Webhooks. Shown once, when it is made.
 	SigningSecret *string `json:"_signingSecret,omitempty"`
 
@@ -411,19 +525,54 @@ type Subscription struct {
 
 // SubscriptionChange Example: {"_status":"PAUSED"}
 type SubscriptionChange struct {
-	Description *Description `json:"_description,omitempty"`
+	// AcceptedAt Taken so that what was read can be sent back. It changes nothing.
+	AcceptedAt nullable.Nullable[Ignored] `json:"_acceptedAt,omitempty"`
+
+	// CancelledAt Taken so that what was read can be sent back. It changes nothing.
+	CancelledAt nullable.Nullable[Ignored] `json:"_cancelledAt,omitempty"`
+
+	// CreatedAt Taken so that what was read can be sent back. It changes nothing.
+	CreatedAt   nullable.Nullable[Ignored] `json:"_createdAt,omitempty"`
+	Description *Description               `json:"_description,omitempty"`
+
+	// Device Twinit's subscriptions have it. Postern has no groups or devices to notify, so it changes nothing.
+	Device *IgnoredReference `json:"_device,omitempty"`
+
+	// DisabledReason Taken so that what was read can be sent back. It changes nothing.
+	DisabledReason nullable.Nullable[Ignored] `json:"_disabledReason,omitempty"`
 
 	// Events Types of event. `*` stands for any text, as in `identity.*`.
 	Events *EventPatterns `json:"_events,omitempty"`
-	Name   *Text          `json:"_name,omitempty"`
+
+	// FailingSince Taken so that what was read can be sent back. It changes nothing.
+	FailingSince nullable.Nullable[Ignored] `json:"_failingSince,omitempty"`
+
+	// Group Twinit's subscriptions have it. Postern has no groups or devices to notify, so it changes nothing.
+	Group *IgnoredReference `json:"_group,omitempty"`
+
+	// ID Taken so that what was read can be sent back. It changes nothing.
+	ID   nullable.Nullable[Ignored] `json:"_id,omitempty"`
+	Name *Text                      `json:"_name,omitempty"`
 
 	// Namespaces The one namespace that owns the object. It never changes.
 	Namespaces *OneNamespace `json:"_namespaces,omitempty"`
 
+	// Pace There while a 429, 502, 503 or 504 has slowed the subscription. In a request it changes nothing.
+	Pace *Pace `json:"_pace,omitempty"`
+
+	// RequestedAt Taken so that what was read can be sent back. It changes nothing.
+	RequestedAt nullable.Nullable[Ignored] `json:"_requestedAt,omitempty"`
+
+	// SigningSecret A Standard Webhooks secret of your own: `whsec_` and the base64 of 16 to 128 bytes. In a change, one that differs from the present secret replaces it as a rotation does. An empty one asks for nothing.
+	SigningSecret nullable.Nullable[SigningSecret] `json:"_signingSecret,omitempty"`
+
 	// Status Events wait while it is not `ACTIVE`. Postern sets `DISABLED` after a 410, or five days of nothing but failures.
-	Status  *SubscriptionStatus `json:"_status,omitempty"`
-	Version *VersionNumber      `json:"_version,omitempty"`
-	Webhook *Webhook            `json:"_webhook,omitempty"`
+	Status *SubscriptionStatus `json:"_status,omitempty"`
+
+	// UpdatedAt Taken so that what was read can be sent back. It changes nothing.
+	UpdatedAt nullable.Nullable[Ignored] `json:"_updatedAt,omitempty"`
+	Version   *VersionNumber             `json:"_version,omitempty"`
+	Webhook   *Webhook                   `json:"_webhook,omitempty"`
 }
 
 // SubscriptionList defines model for SubscriptionList.
@@ -447,6 +596,30 @@ type Total = int
 
 // VersionNumber defines model for VersionNumber.
 type VersionNumber = int
+
+// WaitingEvent Example: {"_attempts":1,"_createdAt":"2026-05-04T09:30:00Z","_dueAt":"2026-05-04T09:30:05Z","_id":"019a4c2e-7d51-7b3a-9c1e-52f0a8d6e412","_type":"order.paid"}
+type WaitingEvent struct {
+	// Attempts How many have been made.
+	Attempts  int       `json:"_attempts"`
+	CreatedAt time.Time `json:"_createdAt"`
+
+	// DueAt The next is not made before then. A pause or a slowed pace makes it later.
+	DueAt time.Time `json:"_dueAt"`
+
+	// ID The id of the event.
+	ID   string `json:"_id"`
+	Type string `json:"_type"`
+}
+
+// WaitingEventList defines model for WaitingEventList.
+type WaitingEventList struct {
+	List     []WaitingEvent `json:"_list"`
+	Offset   int            `json:"_offset"`
+	PageSize int            `json:"_pageSize"`
+
+	// Total How many match. Counting stops 10,000 past `_offset`.
+	Total Total `json:"_total"`
+}
 
 // Webhook defines model for Webhook.
 type Webhook struct {
@@ -606,10 +779,31 @@ type UpdateSubscriptionParams struct {
 	Version *Version `form:"_version,omitempty" json:"_version,omitempty"`
 }
 
+// ListBacklogParams defines parameters for ListBacklog.
+type ListBacklogParams struct {
+	Count  *Count  `form:"_count,omitempty" json:"_count,omitempty"`
+	Offset *Offset `form:"_offset,omitempty" json:"_offset,omitempty"`
+}
+
 // ListAttemptsParams defines parameters for ListAttempts.
 type ListAttemptsParams struct {
 	Count  *Count  `form:"_count,omitempty" json:"_count,omitempty"`
 	Offset *Offset `form:"_offset,omitempty" json:"_offset,omitempty"`
+
+	// EventID Only the attempts at this event.
+	EventID *string `form:"_eventId,omitempty" json:"_eventId,omitempty"`
+
+	// Succeeded Only those that succeeded, or only those that failed.
+	Succeeded *bool `form:"_succeeded,omitempty" json:"_succeeded,omitempty"`
+
+	// Status Only those with this HTTP status. 0 stands for no answer.
+	Status *int `form:"_status,omitempty" json:"_status,omitempty"`
+
+	// Since Only those begun at this time or later.
+	Since *time.Time `form:"_since,omitempty" json:"_since,omitempty"`
+
+	// Until Only those begun before this time.
+	Until *time.Time `form:"_until,omitempty" json:"_until,omitempty"`
 }
 
 // ListSecretsParams defines parameters for ListSecrets.
@@ -650,6 +844,9 @@ type PatchSubscriptionJSONRequestBody = SubscriptionChange
 
 // UpdateSubscriptionJSONRequestBody defines body for UpdateSubscription for application/json ContentType.
 type UpdateSubscriptionJSONRequestBody = SubscriptionChange
+
+// ReplayRangeJSONRequestBody defines body for ReplayRange for application/json ContentType.
+type ReplayRangeJSONRequestBody = ReplayRange
 
 // CreateSecretsJSONRequestBody defines body for CreateSecrets for application/json ContentType.
 type CreateSecretsJSONRequestBody = NewSecrets
@@ -824,6 +1021,13 @@ type ClientInterface interface {
 	// Corresponds with POST /notificationsvc/api/v1/event (the `PublishEvent` operationId).
 	PublishEvent(ctx context.Context, params *PublishEventParams, body PublishEventJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
 
+	// GetEvent Read an event
+	//
+	// Its id is the `webhook-id` of its deliveries.
+	//
+	// Corresponds with GET /notificationsvc/api/v1/event/{id} (the `GetEvent` operationId).
+	GetEvent(ctx context.Context, id ID, reqEditors ...RequestEditorFn) (*http.Response, error)
+
 	// ListSubscriptions List subscriptions
 	//
 	// With no namespace named, all that the caller can read are listed.
@@ -893,6 +1097,18 @@ type ClientInterface interface {
 	// Corresponds with PUT /notificationsvc/api/v1/subscription/{id} (the `UpdateSubscription` operationId).
 	UpdateSubscription(ctx context.Context, id ID, params *UpdateSubscriptionParams, body UpdateSubscriptionJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
 
+	// ListBacklog List the events that wait for a subscription
+	//
+	// Corresponds with GET /notificationsvc/api/v1/subscription/{id}/backlog (the `ListBacklog` operationId).
+	ListBacklog(ctx context.Context, id ID, params *ListBacklogParams, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// CountBacklog Count the events that wait for a subscription
+	//
+	// Unlike a list's `_total`, this count does not stop.
+	//
+	// Corresponds with GET /notificationsvc/api/v1/subscription/{id}/backlog/count (the `CountBacklog` operationId).
+	CountBacklog(ctx context.Context, id ID, reqEditors ...RequestEditorFn) (*http.Response, error)
+
 	// ListAttempts List delivery attempts
 	//
 	// Corresponds with GET /notificationsvc/api/v1/subscription/{id}/delivery (the `ListAttempts` operationId).
@@ -908,9 +1124,27 @@ type ClientInterface interface {
 	// Corresponds with POST /notificationsvc/api/v1/subscription/{id}/replay (the `ReplayFailed` operationId).
 	ReplayFailed(ctx context.Context, id ID, reqEditors ...RequestEditorFn) (*http.Response, error)
 
+	// ReplayRangeWithBody Send again the events of a span of time
+	//
+	// Only events that were queued for this subscription count, and only while they are kept.
+	//
+	// Takes any type of body and a specified content type.
+	//
+	// Corresponds with POST /notificationsvc/api/v1/subscription/{id}/replay/range (the `ReplayRange` operationId).
+	ReplayRangeWithBody(ctx context.Context, id ID, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error)
+
+	// ReplayRange Send again the events of a span of time
+	//
+	// Only events that were queued for this subscription count, and only while they are kept.
+	//
+	// Takes a body of the `application/json` content type.
+	//
+	// Corresponds with POST /notificationsvc/api/v1/subscription/{id}/replay/range (the `ReplayRange` operationId).
+	ReplayRange(ctx context.Context, id ID, body ReplayRangeJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error)
+
 	// RotateSigningSecret Make a new signing secret
 	//
-	// For a day, each delivery is signed with the old secret too.
+	// Each delivery is also signed with every secret that was replaced in the last day. If those are 32 already, it is 409. To give a secret of your own, change `_signingSecret` instead.
 	//
 	// Corresponds with POST /notificationsvc/api/v1/subscription/{id}/rotate (the `RotateSigningSecret` operationId).
 	RotateSigningSecret(ctx context.Context, id ID, reqEditors ...RequestEditorFn) (*http.Response, error)
@@ -1194,6 +1428,23 @@ func (c *Client) PublishEvent(ctx context.Context, params *PublishEventParams, b
 	return wire.Do(c.Client, req)
 }
 
+// GetEvent Read an event
+//
+// Its id is the `webhook-id` of its deliveries.
+//
+// Corresponds with GET /notificationsvc/api/v1/event/{id} (the `GetEvent` operationId).
+func (c *Client) GetEvent(ctx context.Context, id ID, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewGetEventRequest(c.Server, id)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return wire.Do(c.Client, req)
+}
+
 // ListSubscriptions List subscriptions
 //
 // With no namespace named, all that the caller can read are listed.
@@ -1353,6 +1604,38 @@ func (c *Client) UpdateSubscription(ctx context.Context, id ID, params *UpdateSu
 	return wire.Do(c.Client, req)
 }
 
+// ListBacklog List the events that wait for a subscription
+//
+// Corresponds with GET /notificationsvc/api/v1/subscription/{id}/backlog (the `ListBacklog` operationId).
+func (c *Client) ListBacklog(ctx context.Context, id ID, params *ListBacklogParams, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewListBacklogRequest(c.Server, id, params)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return wire.Do(c.Client, req)
+}
+
+// CountBacklog Count the events that wait for a subscription
+//
+// Unlike a list's `_total`, this count does not stop.
+//
+// Corresponds with GET /notificationsvc/api/v1/subscription/{id}/backlog/count (the `CountBacklog` operationId).
+func (c *Client) CountBacklog(ctx context.Context, id ID, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewCountBacklogRequest(c.Server, id)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return wire.Do(c.Client, req)
+}
+
 // ListAttempts List delivery attempts
 //
 // Corresponds with GET /notificationsvc/api/v1/subscription/{id}/delivery (the `ListAttempts` operationId).
@@ -1398,9 +1681,47 @@ func (c *Client) ReplayFailed(ctx context.Context, id ID, reqEditors ...RequestE
 	return wire.Do(c.Client, req)
 }
 
+// ReplayRangeWithBody Send again the events of a span of time
+//
+// Only events that were queued for this subscription count, and only while they are kept.
+//
+// Takes any type of body and a specified content type.
+//
+// Corresponds with POST /notificationsvc/api/v1/subscription/{id}/replay/range (the `ReplayRange` operationId).
+func (c *Client) ReplayRangeWithBody(ctx context.Context, id ID, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewReplayRangeRequestWithBody(c.Server, id, contentType, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return wire.Do(c.Client, req)
+}
+
+// ReplayRange Send again the events of a span of time
+//
+// Only events that were queued for this subscription count, and only while they are kept.
+//
+// Takes a body of the `application/json` content type.
+//
+// Corresponds with POST /notificationsvc/api/v1/subscription/{id}/replay/range (the `ReplayRange` operationId).
+func (c *Client) ReplayRange(ctx context.Context, id ID, body ReplayRangeJSONRequestBody, reqEditors ...RequestEditorFn) (*http.Response, error) {
+	req, err := NewReplayRangeRequest(c.Server, id, body)
+	if err != nil {
+		return nil, err
+	}
+	req = req.WithContext(ctx)
+	if err := c.applyEditors(ctx, req, reqEditors); err != nil {
+		return nil, err
+	}
+	return wire.Do(c.Client, req)
+}
+
 // RotateSigningSecret Make a new signing secret
 //
-// For a day, each delivery is signed with the old secret too.
+// Each delivery is also signed with every secret that was replaced in the last day. If those are 32 already, it is 409. To give a secret of your own, change `_signingSecret` instead.
 //
 // Corresponds with POST /notificationsvc/api/v1/subscription/{id}/rotate (the `RotateSigningSecret` operationId).
 func (c *Client) RotateSigningSecret(ctx context.Context, id ID, reqEditors ...RequestEditorFn) (*http.Response, error) {
@@ -2194,6 +2515,40 @@ func NewPublishEventRequestWithBody(server string, params *PublishEventParams, c
 	return req, nil
 }
 
+// NewGetEventRequest constructs an http.Request for the GetEvent method
+func NewGetEventRequest(server string, id ID) (*http.Request, error) {
+	var err error
+
+	var pathParam0 string
+
+	pathParam0, err = wire.Segment("id", id)
+	if err != nil {
+		return nil, err
+	}
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/notificationsvc/api/v1/event/" + pathParam0
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
 // NewListSubscriptionsRequest constructs an http.Request for the ListSubscriptions method
 func NewListSubscriptionsRequest(server string, params *ListSubscriptionsParams) (*http.Request, error) {
 	var err error
@@ -2588,6 +2943,113 @@ func NewUpdateSubscriptionRequestWithBody(server string, id ID, params *UpdateSu
 	return req, nil
 }
 
+// NewListBacklogRequest constructs an http.Request for the ListBacklog method
+func NewListBacklogRequest(server string, id ID, params *ListBacklogParams) (*http.Request, error) {
+	var err error
+
+	var pathParam0 string
+
+	pathParam0, err = wire.Segment("id", id)
+	if err != nil {
+		return nil, err
+	}
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/notificationsvc/api/v1/subscription/" + pathParam0 + "/backlog"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	if params != nil {
+		// queryValues collects non-styled parameters (passthrough, JSON)
+		// that are safe to round-trip through url.Values.Encode().
+		queryValues := queryURL.Query()
+		// rawQueryFragments collects pre-encoded query fragments from
+		// styled parameters, preserving literal commas as delimiters
+		// per the OpenAPI spec (e.g. "color=blue,black,brown").
+		var rawQueryFragments []string
+
+		if params.Count != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "_count", *params.Count, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Offset != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "_offset", *params.Offset, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if encoded := queryValues.Encode(); encoded != "" {
+			rawQueryFragments = append(rawQueryFragments, encoded)
+		}
+		queryURL.RawQuery = strings.Join(rawQueryFragments, "&")
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
+// NewCountBacklogRequest constructs an http.Request for the CountBacklog method
+func NewCountBacklogRequest(server string, id ID) (*http.Request, error) {
+	var err error
+
+	var pathParam0 string
+
+	pathParam0, err = wire.Segment("id", id)
+	if err != nil {
+		return nil, err
+	}
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/notificationsvc/api/v1/subscription/" + pathParam0 + "/backlog/count"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	req, err := http.NewRequest(http.MethodGet, queryURL.String(), nil)
+	if err != nil {
+		return nil, err
+	}
+
+	return req, nil
+}
+
 // NewListAttemptsRequest constructs an http.Request for the ListAttempts method
 func NewListAttemptsRequest(server string, id ID, params *ListAttemptsParams) (*http.Request, error) {
 	var err error
@@ -2638,6 +3100,66 @@ func NewListAttemptsRequest(server string, id ID, params *ListAttemptsParams) (*
 		if params.Offset != nil {
 
 			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "_offset", *params.Offset, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.EventID != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "_eventId", *params.EventID, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Succeeded != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "_succeeded", *params.Succeeded, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "boolean", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Status != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "_status", *params.Status, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Since != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "_since", *params.Since, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: "date-time"}); err != nil {
+				return nil, err
+			} else {
+				for _, qp := range strings.Split(queryFrag, "&") {
+					rawQueryFragments = append(rawQueryFragments, qp)
+				}
+			}
+
+		}
+
+		if params.Until != nil {
+
+			if queryFrag, err := runtime.StyleParamWithOptions("form", true, "_until", *params.Until, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationQuery, Type: "string", Format: "date-time"}); err != nil {
 				return nil, err
 			} else {
 				for _, qp := range strings.Split(queryFrag, "&") {
@@ -2732,6 +3254,53 @@ func NewReplayFailedRequest(server string, id ID) (*http.Request, error) {
 	if err != nil {
 		return nil, err
 	}
+
+	return req, nil
+}
+
+// NewReplayRangeRequest calls the generic ReplayRange builder with application/json body
+func NewReplayRangeRequest(server string, id ID, body ReplayRangeJSONRequestBody) (*http.Request, error) {
+	var bodyReader io.Reader
+	buf, err := runtime.JSONMarshal(body)
+	if err != nil {
+		return nil, err
+	}
+	bodyReader = bytes.NewReader(buf)
+	return NewReplayRangeRequestWithBody(server, id, "application/json", bodyReader)
+}
+
+// NewReplayRangeRequestWithBody constructs an http.Request for the ReplayRange method, with any body, and a specified content type
+func NewReplayRangeRequestWithBody(server string, id ID, contentType string, body io.Reader) (*http.Request, error) {
+	var err error
+
+	var pathParam0 string
+
+	pathParam0, err = wire.Segment("id", id)
+	if err != nil {
+		return nil, err
+	}
+
+	serverURL, err := url.Parse(server)
+	if err != nil {
+		return nil, err
+	}
+
+	operationPath := "/notificationsvc/api/v1/subscription/" + pathParam0 + "/replay/range"
+	if operationPath[0] == '/' {
+		operationPath = "." + operationPath
+	}
+
+	queryURL, err := serverURL.Parse(operationPath)
+	if err != nil {
+		return nil, err
+	}
+
+	req, err := http.NewRequest(http.MethodPost, queryURL.String(), body)
+	if err != nil {
+		return nil, err
+	}
+
+	req.Header.Add("Content-Type", contentType)
 
 	return req, nil
 }
@@ -3277,6 +3846,15 @@ type ClientWithResponsesInterface interface {
 	// Corresponds with POST /notificationsvc/api/v1/event (the `PublishEvent` operationId).
 	PublishEventWithResponse(ctx context.Context, params *PublishEventParams, body PublishEventJSONRequestBody, reqEditors ...RequestEditorFn) (*PublishEventResponse, error)
 
+	// GetEventWithResponse Read an event
+	//
+	// Its id is the `webhook-id` of its deliveries.
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /notificationsvc/api/v1/event/{id} (the `GetEvent` operationId).
+	GetEventWithResponse(ctx context.Context, id ID, reqEditors ...RequestEditorFn) (*GetEventResponse, error)
+
 	// ListSubscriptionsWithResponse List subscriptions
 	//
 	// With no namespace named, all that the caller can read are listed.
@@ -3352,6 +3930,22 @@ type ClientWithResponsesInterface interface {
 	// Corresponds with PUT /notificationsvc/api/v1/subscription/{id} (the `UpdateSubscription` operationId).
 	UpdateSubscriptionWithResponse(ctx context.Context, id ID, params *UpdateSubscriptionParams, body UpdateSubscriptionJSONRequestBody, reqEditors ...RequestEditorFn) (*UpdateSubscriptionResponse, error)
 
+	// ListBacklogWithResponse List the events that wait for a subscription
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /notificationsvc/api/v1/subscription/{id}/backlog (the `ListBacklog` operationId).
+	ListBacklogWithResponse(ctx context.Context, id ID, params *ListBacklogParams, reqEditors ...RequestEditorFn) (*ListBacklogResponse, error)
+
+	// CountBacklogWithResponse Count the events that wait for a subscription
+	//
+	// Unlike a list's `_total`, this count does not stop.
+	//
+	// Returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with GET /notificationsvc/api/v1/subscription/{id}/backlog/count (the `CountBacklog` operationId).
+	CountBacklogWithResponse(ctx context.Context, id ID, reqEditors ...RequestEditorFn) (*CountBacklogResponse, error)
+
 	// ListAttemptsWithResponse List delivery attempts
 	//
 	// Returns a wrapper object for the known response body format(s).
@@ -3373,9 +3967,27 @@ type ClientWithResponsesInterface interface {
 	// Corresponds with POST /notificationsvc/api/v1/subscription/{id}/replay (the `ReplayFailed` operationId).
 	ReplayFailedWithResponse(ctx context.Context, id ID, reqEditors ...RequestEditorFn) (*ReplayFailedResponse, error)
 
+	// ReplayRangeWithBodyWithResponse Send again the events of a span of time
+	//
+	// Only events that were queued for this subscription count, and only while they are kept.
+	//
+	// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /notificationsvc/api/v1/subscription/{id}/replay/range (the `ReplayRange` operationId).
+	ReplayRangeWithBodyWithResponse(ctx context.Context, id ID, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*ReplayRangeResponse, error)
+
+	// ReplayRangeWithResponse Send again the events of a span of time
+	//
+	// Only events that were queued for this subscription count, and only while they are kept.
+	//
+	// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+	//
+	// Corresponds with POST /notificationsvc/api/v1/subscription/{id}/replay/range (the `ReplayRange` operationId).
+	ReplayRangeWithResponse(ctx context.Context, id ID, body ReplayRangeJSONRequestBody, reqEditors ...RequestEditorFn) (*ReplayRangeResponse, error)
+
 	// RotateSigningSecretWithResponse Make a new signing secret
 	//
-	// For a day, each delivery is signed with the old secret too.
+	// Each delivery is also signed with every secret that was replaced in the last day. If those are 32 already, it is 409. To give a secret of your own, change `_signingSecret` instead.
 	//
 	// Returns a wrapper object for the known response body format(s).
 	//
@@ -3883,6 +4495,58 @@ func (r PublishEventResponse) ContentType() string {
 	return ""
 }
 
+// GetEventResponse429Headers the declared response headers of an HTTP 429 response for GetEvent
+type GetEventResponse429Headers struct {
+	RetryAfter int
+}
+
+type GetEventResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *Event
+	// JSON400 the response for an HTTP 400 `application/json` response
+	JSON400 *InvalidRequest
+	// JSON401 the response for an HTTP 401 `application/json` response
+	JSON401 *Unauthorized
+	// JSON403 the response for an HTTP 403 `application/json` response
+	JSON403 *Forbidden
+	// JSON404 the response for an HTTP 404 `application/json` response
+	JSON404 *NotFound
+	// JSON429 the response for an HTTP 429 `application/json` response
+	JSON429 *Throttled
+	// JSON500 the response for an HTTP 500 `application/json` response
+	JSON500 *InternalError
+	// JSON503 the response for an HTTP 503 `application/json` response
+	JSON503 *Unavailable
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *GetEventResponse429Headers
+}
+
+// Status returns HTTPResponse.Status
+func (r GetEventResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r GetEventResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r GetEventResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
 // ListSubscriptionsResponse429Headers the declared response headers of an HTTP 429 response for ListSubscriptions
 type ListSubscriptionsResponse429Headers struct {
 	RetryAfter int
@@ -4201,6 +4865,110 @@ func (r UpdateSubscriptionResponse) ContentType() string {
 	return ""
 }
 
+// ListBacklogResponse429Headers the declared response headers of an HTTP 429 response for ListBacklog
+type ListBacklogResponse429Headers struct {
+	RetryAfter int
+}
+
+type ListBacklogResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *WaitingEventList
+	// JSON400 the response for an HTTP 400 `application/json` response
+	JSON400 *InvalidRequest
+	// JSON401 the response for an HTTP 401 `application/json` response
+	JSON401 *Unauthorized
+	// JSON403 the response for an HTTP 403 `application/json` response
+	JSON403 *Forbidden
+	// JSON404 the response for an HTTP 404 `application/json` response
+	JSON404 *NotFound
+	// JSON429 the response for an HTTP 429 `application/json` response
+	JSON429 *Throttled
+	// JSON500 the response for an HTTP 500 `application/json` response
+	JSON500 *InternalError
+	// JSON503 the response for an HTTP 503 `application/json` response
+	JSON503 *Unavailable
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *ListBacklogResponse429Headers
+}
+
+// Status returns HTTPResponse.Status
+func (r ListBacklogResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r ListBacklogResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r ListBacklogResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
+// CountBacklogResponse429Headers the declared response headers of an HTTP 429 response for CountBacklog
+type CountBacklogResponse429Headers struct {
+	RetryAfter int
+}
+
+type CountBacklogResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON200 the response for an HTTP 200 `application/json` response
+	JSON200 *BacklogCount
+	// JSON400 the response for an HTTP 400 `application/json` response
+	JSON400 *InvalidRequest
+	// JSON401 the response for an HTTP 401 `application/json` response
+	JSON401 *Unauthorized
+	// JSON403 the response for an HTTP 403 `application/json` response
+	JSON403 *Forbidden
+	// JSON404 the response for an HTTP 404 `application/json` response
+	JSON404 *NotFound
+	// JSON429 the response for an HTTP 429 `application/json` response
+	JSON429 *Throttled
+	// JSON500 the response for an HTTP 500 `application/json` response
+	JSON500 *InternalError
+	// JSON503 the response for an HTTP 503 `application/json` response
+	JSON503 *Unavailable
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *CountBacklogResponse429Headers
+}
+
+// Status returns HTTPResponse.Status
+func (r CountBacklogResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r CountBacklogResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r CountBacklogResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
 // ListAttemptsResponse429Headers the declared response headers of an HTTP 429 response for ListAttempts
 type ListAttemptsResponse429Headers struct {
 	RetryAfter int
@@ -4357,6 +5125,60 @@ func (r ReplayFailedResponse) ContentType() string {
 	return ""
 }
 
+// ReplayRangeResponse429Headers the declared response headers of an HTTP 429 response for ReplayRange
+type ReplayRangeResponse429Headers struct {
+	RetryAfter int
+}
+
+type ReplayRangeResponse struct {
+	Body         []byte
+	HTTPResponse *http.Response
+	// JSON202 the response for an HTTP 202 `application/json` response
+	JSON202 *Replayed
+	// JSON400 the response for an HTTP 400 `application/json` response
+	JSON400 *InvalidRequest
+	// JSON401 the response for an HTTP 401 `application/json` response
+	JSON401 *Unauthorized
+	// JSON403 the response for an HTTP 403 `application/json` response
+	JSON403 *Forbidden
+	// JSON404 the response for an HTTP 404 `application/json` response
+	JSON404 *NotFound
+	// JSON413 the response for an HTTP 413 `application/json` response
+	JSON413 *TooLarge
+	// JSON429 the response for an HTTP 429 `application/json` response
+	JSON429 *Throttled
+	// JSON500 the response for an HTTP 500 `application/json` response
+	JSON500 *InternalError
+	// JSON503 the response for an HTTP 503 `application/json` response
+	JSON503 *Unavailable
+	// Headers429 the parsed response headers for an HTTP 429 response
+	Headers429 *ReplayRangeResponse429Headers
+}
+
+// Status returns HTTPResponse.Status
+func (r ReplayRangeResponse) Status() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Status
+	}
+	return http.StatusText(0)
+}
+
+// StatusCode returns HTTPResponse.StatusCode
+func (r ReplayRangeResponse) StatusCode() int {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.StatusCode
+	}
+	return 0
+}
+
+// ContentType is a convenience method to retrieve the Content-Type value from the HTTP response headers
+func (r ReplayRangeResponse) ContentType() string {
+	if r.HTTPResponse != nil {
+		return r.HTTPResponse.Header.Get("Content-Type")
+	}
+	return ""
+}
+
 // RotateSigningSecretResponse429Headers the declared response headers of an HTTP 429 response for RotateSigningSecret
 type RotateSigningSecretResponse429Headers struct {
 	RetryAfter int
@@ -4375,6 +5197,8 @@ type RotateSigningSecretResponse struct {
 	JSON403 *Forbidden
 	// JSON404 the response for an HTTP 404 `application/json` response
 	JSON404 *NotFound
+	// JSON409 the response for an HTTP 409 `application/json` response
+	JSON409 *Conflict
 	// JSON429 the response for an HTTP 429 `application/json` response
 	JSON429 *Throttled
 	// JSON500 the response for an HTTP 500 `application/json` response
@@ -4947,6 +5771,21 @@ func (c *ClientWithResponses) PublishEventWithResponse(ctx context.Context, para
 	return ParsePublishEventResponse(rsp)
 }
 
+// GetEventWithResponse Read an event
+//
+// Its id is the `webhook-id` of its deliveries.
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /notificationsvc/api/v1/event/{id} (the `GetEvent` operationId).
+func (c *ClientWithResponses) GetEventWithResponse(ctx context.Context, id ID, reqEditors ...RequestEditorFn) (*GetEventResponse, error) {
+	rsp, err := c.GetEvent(ctx, id, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseGetEventResponse(rsp)
+}
+
 // ListSubscriptionsWithResponse List subscriptions
 //
 // With no namespace named, all that the caller can read are listed.
@@ -5076,6 +5915,34 @@ func (c *ClientWithResponses) UpdateSubscriptionWithResponse(ctx context.Context
 	return ParseUpdateSubscriptionResponse(rsp)
 }
 
+// ListBacklogWithResponse List the events that wait for a subscription
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /notificationsvc/api/v1/subscription/{id}/backlog (the `ListBacklog` operationId).
+func (c *ClientWithResponses) ListBacklogWithResponse(ctx context.Context, id ID, params *ListBacklogParams, reqEditors ...RequestEditorFn) (*ListBacklogResponse, error) {
+	rsp, err := c.ListBacklog(ctx, id, params, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseListBacklogResponse(rsp)
+}
+
+// CountBacklogWithResponse Count the events that wait for a subscription
+//
+// Unlike a list's `_total`, this count does not stop.
+//
+// Returns a wrapper object for the known response body format(s).
+//
+// Corresponds with GET /notificationsvc/api/v1/subscription/{id}/backlog/count (the `CountBacklog` operationId).
+func (c *ClientWithResponses) CountBacklogWithResponse(ctx context.Context, id ID, reqEditors ...RequestEditorFn) (*CountBacklogResponse, error) {
+	rsp, err := c.CountBacklog(ctx, id, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseCountBacklogResponse(rsp)
+}
+
 // ListAttemptsWithResponse List delivery attempts
 //
 // Returns a wrapper object for the known response body format(s).
@@ -5115,9 +5982,39 @@ func (c *ClientWithResponses) ReplayFailedWithResponse(ctx context.Context, id I
 	return ParseReplayFailedResponse(rsp)
 }
 
+// ReplayRangeWithBodyWithResponse Send again the events of a span of time
+//
+// Only events that were queued for this subscription count, and only while they are kept.
+//
+// Takes any type of body and a specified content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /notificationsvc/api/v1/subscription/{id}/replay/range (the `ReplayRange` operationId).
+func (c *ClientWithResponses) ReplayRangeWithBodyWithResponse(ctx context.Context, id ID, contentType string, body io.Reader, reqEditors ...RequestEditorFn) (*ReplayRangeResponse, error) {
+	rsp, err := c.ReplayRangeWithBody(ctx, id, contentType, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseReplayRangeResponse(rsp)
+}
+
+// ReplayRangeWithResponse Send again the events of a span of time
+//
+// Only events that were queued for this subscription count, and only while they are kept.
+//
+// Takes a body of the `application/json` content type, and returns a wrapper object for the known response body format(s).
+//
+// Corresponds with POST /notificationsvc/api/v1/subscription/{id}/replay/range (the `ReplayRange` operationId).
+func (c *ClientWithResponses) ReplayRangeWithResponse(ctx context.Context, id ID, body ReplayRangeJSONRequestBody, reqEditors ...RequestEditorFn) (*ReplayRangeResponse, error) {
+	rsp, err := c.ReplayRange(ctx, id, body, reqEditors...)
+	if err != nil {
+		return nil, err
+	}
+	return ParseReplayRangeResponse(rsp)
+}
+
 // RotateSigningSecretWithResponse Make a new signing secret
 //
-// For a day, each delivery is signed with the old secret too.
+// Each delivery is also signed with every secret that was replaced in the last day. If those are 32 already, it is 409. To give a secret of your own, change `_signingSecret` instead.
 //
 // Returns a wrapper object for the known response body format(s).
 //
@@ -6001,6 +6898,94 @@ func ParsePublishEventResponse(rsp *http.Response) (*PublishEventResponse, error
 	return response, nil
 }
 
+// ParseGetEventResponse parses an HTTP response from a GetEventWithResponse call
+func ParseGetEventResponse(rsp *http.Response) (*GetEventResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &GetEventResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest Event
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 400:
+		var dest InvalidRequest
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON400 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 401:
+		var dest Unauthorized
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON401 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 403:
+		var dest Forbidden
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON403 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 404:
+		var dest NotFound
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON404 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 429:
+		var dest Throttled
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON429 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 500:
+		var dest InternalError
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON500 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 503:
+		var dest Unavailable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON503 = &dest
+
+	}
+
+	switch {
+	case rsp.StatusCode == 429:
+		var headers GetEventResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
+	}
+
+	return response, nil
+}
+
 // ParseListSubscriptionsResponse parses an HTTP response from a ListSubscriptionsWithResponse call
 func ParseListSubscriptionsResponse(rsp *http.Response) (*ListSubscriptionsResponse, error) {
 	bodyBytes, err := io.ReadAll(rsp.Body)
@@ -6553,6 +7538,182 @@ func ParseUpdateSubscriptionResponse(rsp *http.Response) (*UpdateSubscriptionRes
 	return response, nil
 }
 
+// ParseListBacklogResponse parses an HTTP response from a ListBacklogWithResponse call
+func ParseListBacklogResponse(rsp *http.Response) (*ListBacklogResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &ListBacklogResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest WaitingEventList
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 400:
+		var dest InvalidRequest
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON400 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 401:
+		var dest Unauthorized
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON401 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 403:
+		var dest Forbidden
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON403 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 404:
+		var dest NotFound
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON404 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 429:
+		var dest Throttled
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON429 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 500:
+		var dest InternalError
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON500 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 503:
+		var dest Unavailable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON503 = &dest
+
+	}
+
+	switch {
+	case rsp.StatusCode == 429:
+		var headers ListBacklogResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
+	}
+
+	return response, nil
+}
+
+// ParseCountBacklogResponse parses an HTTP response from a CountBacklogWithResponse call
+func ParseCountBacklogResponse(rsp *http.Response) (*CountBacklogResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &CountBacklogResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 200:
+		var dest BacklogCount
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON200 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 400:
+		var dest InvalidRequest
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON400 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 401:
+		var dest Unauthorized
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON401 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 403:
+		var dest Forbidden
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON403 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 404:
+		var dest NotFound
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON404 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 429:
+		var dest Throttled
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON429 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 500:
+		var dest InternalError
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON500 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 503:
+		var dest Unavailable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON503 = &dest
+
+	}
+
+	switch {
+	case rsp.StatusCode == 429:
+		var headers CountBacklogResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
+	}
+
+	return response, nil
+}
+
 // ParseListAttemptsResponse parses an HTTP response from a ListAttemptsWithResponse call
 func ParseListAttemptsResponse(rsp *http.Response) (*ListAttemptsResponse, error) {
 	bodyBytes, err := io.ReadAll(rsp.Body)
@@ -6817,6 +7978,101 @@ func ParseReplayFailedResponse(rsp *http.Response) (*ReplayFailedResponse, error
 	return response, nil
 }
 
+// ParseReplayRangeResponse parses an HTTP response from a ReplayRangeWithResponse call
+func ParseReplayRangeResponse(rsp *http.Response) (*ReplayRangeResponse, error) {
+	bodyBytes, err := io.ReadAll(rsp.Body)
+	defer func() { _ = rsp.Body.Close() }()
+	if err != nil {
+		return nil, err
+	}
+
+	response := &ReplayRangeResponse{
+		Body:         bodyBytes,
+		HTTPResponse: rsp,
+	}
+
+	switch {
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 202:
+		var dest Replayed
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON202 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 400:
+		var dest InvalidRequest
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON400 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 401:
+		var dest Unauthorized
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON401 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 403:
+		var dest Forbidden
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON403 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 404:
+		var dest NotFound
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON404 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 413:
+		var dest TooLarge
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON413 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 429:
+		var dest Throttled
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON429 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 500:
+		var dest InternalError
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON500 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 503:
+		var dest Unavailable
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON503 = &dest
+
+	}
+
+	switch {
+	case rsp.StatusCode == 429:
+		var headers ReplayRangeResponse429Headers
+		if values := rsp.Header.Values("Retry-After"); len(values) > 0 {
+			var value int
+			if err := runtime.BindStyledParameterWithOptions("simple", "Retry-After", values[0], &value, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationHeader, Explode: false, Required: true, Type: "integer", Format: ""}); err != nil {
+				return nil, err
+			}
+			headers.RetryAfter = value
+		}
+		response.Headers429 = &headers
+	}
+
+	return response, nil
+}
+
 // ParseRotateSigningSecretResponse parses an HTTP response from a RotateSigningSecretWithResponse call
 func ParseRotateSigningSecretResponse(rsp *http.Response) (*RotateSigningSecretResponse, error) {
 	bodyBytes, err := io.ReadAll(rsp.Body)
@@ -6865,6 +8121,13 @@ func ParseRotateSigningSecretResponse(rsp *http.Response) (*RotateSigningSecretR
 			return nil, err
 		}
 		response.JSON404 = &dest
+
+	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 409:
+		var dest Conflict
+		if err := runtime.JSONUnmarshal(bodyBytes, &dest); err != nil {
+			return nil, err
+		}
+		response.JSON409 = &dest
 
 	case strings.Contains(rsp.Header.Get("Content-Type"), "json") && rsp.StatusCode == 429:
 		var dest Throttled
@@ -7564,6 +8827,9 @@ type ServerInterface interface {
 	// PublishEvent Publish an event
 	// (POST /notificationsvc/api/v1/event)
 	PublishEvent(w http.ResponseWriter, r *http.Request, params PublishEventParams)
+	// GetEvent Read an event
+	// (GET /notificationsvc/api/v1/event/{id})
+	GetEvent(w http.ResponseWriter, r *http.Request, id ID)
 	// ListSubscriptions List subscriptions
 	// (GET /notificationsvc/api/v1/subscription)
 	ListSubscriptions(w http.ResponseWriter, r *http.Request, params ListSubscriptionsParams)
@@ -7582,6 +8848,12 @@ type ServerInterface interface {
 	// UpdateSubscription Change a subscription
 	// (PUT /notificationsvc/api/v1/subscription/{id})
 	UpdateSubscription(w http.ResponseWriter, r *http.Request, id ID, params UpdateSubscriptionParams)
+	// ListBacklog List the events that wait for a subscription
+	// (GET /notificationsvc/api/v1/subscription/{id}/backlog)
+	ListBacklog(w http.ResponseWriter, r *http.Request, id ID, params ListBacklogParams)
+	// CountBacklog Count the events that wait for a subscription
+	// (GET /notificationsvc/api/v1/subscription/{id}/backlog/count)
+	CountBacklog(w http.ResponseWriter, r *http.Request, id ID)
 	// ListAttempts List delivery attempts
 	// (GET /notificationsvc/api/v1/subscription/{id}/delivery)
 	ListAttempts(w http.ResponseWriter, r *http.Request, id ID, params ListAttemptsParams)
@@ -7591,6 +8863,9 @@ type ServerInterface interface {
 	// ReplayFailed Send again every event whose last attempt failed
 	// (POST /notificationsvc/api/v1/subscription/{id}/replay)
 	ReplayFailed(w http.ResponseWriter, r *http.Request, id ID)
+	// ReplayRange Send again the events of a span of time
+	// (POST /notificationsvc/api/v1/subscription/{id}/replay/range)
+	ReplayRange(w http.ResponseWriter, r *http.Request, id ID)
 	// RotateSigningSecret Make a new signing secret
 	// (POST /notificationsvc/api/v1/subscription/{id}/rotate)
 	RotateSigningSecret(w http.ResponseWriter, r *http.Request, id ID)
@@ -8091,6 +9366,32 @@ func (siw *ServerInterfaceWrapper) PublishEvent(w http.ResponseWriter, r *http.R
 	handler.ServeHTTP(w, r)
 }
 
+// GetEvent operation middleware
+func (siw *ServerInterfaceWrapper) GetEvent(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// ------------- Path parameter "id" -------------
+	var id ID
+
+	err = runtime.BindStyledParameterWithOptions("simple", "id", r.PathValue("id"), &id, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: true})
+	if err != nil {
+		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "id", Err: err})
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.GetEvent(w, r, id)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
 // ListSubscriptions operation middleware
 func (siw *ServerInterfaceWrapper) ListSubscriptions(w http.ResponseWriter, r *http.Request) {
 
@@ -8365,6 +9666,87 @@ func (siw *ServerInterfaceWrapper) UpdateSubscription(w http.ResponseWriter, r *
 	handler.ServeHTTP(w, r)
 }
 
+// ListBacklog operation middleware
+func (siw *ServerInterfaceWrapper) ListBacklog(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// ------------- Path parameter "id" -------------
+	var id ID
+
+	err = runtime.BindStyledParameterWithOptions("simple", "id", r.PathValue("id"), &id, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: true})
+	if err != nil {
+		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "id", Err: err})
+		return
+	}
+
+	// Parameter object where we will unmarshal all parameters from the context
+	var params ListBacklogParams
+
+	// ------------- Optional query parameter "_count" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "_count", r.URL.Query(), &params.Count, runtime.BindQueryParameterOptions{Type: "integer", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "_count"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "_count", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "_offset" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "_offset", r.URL.Query(), &params.Offset, runtime.BindQueryParameterOptions{Type: "integer", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "_offset"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "_offset", Err: err})
+		}
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.ListBacklog(w, r, id, params)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// CountBacklog operation middleware
+func (siw *ServerInterfaceWrapper) CountBacklog(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// ------------- Path parameter "id" -------------
+	var id ID
+
+	err = runtime.BindStyledParameterWithOptions("simple", "id", r.PathValue("id"), &id, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: true})
+	if err != nil {
+		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "id", Err: err})
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.CountBacklog(w, r, id)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
 // ListAttempts operation middleware
 func (siw *ServerInterfaceWrapper) ListAttempts(w http.ResponseWriter, r *http.Request) {
 
@@ -8405,6 +9787,71 @@ func (siw *ServerInterfaceWrapper) ListAttempts(w http.ResponseWriter, r *http.R
 			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "_offset"})
 		} else {
 			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "_offset", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "_eventId" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "_eventId", r.URL.Query(), &params.EventID, runtime.BindQueryParameterOptions{Type: "string", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "_eventId"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "_eventId", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "_succeeded" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "_succeeded", r.URL.Query(), &params.Succeeded, runtime.BindQueryParameterOptions{Type: "boolean", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "_succeeded"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "_succeeded", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "_status" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "_status", r.URL.Query(), &params.Status, runtime.BindQueryParameterOptions{Type: "integer", Format: ""})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "_status"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "_status", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "_since" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "_since", r.URL.Query(), &params.Since, runtime.BindQueryParameterOptions{Type: "string", Format: "date-time"})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "_since"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "_since", Err: err})
+		}
+		return
+	}
+
+	// ------------- Optional query parameter "_until" -------------
+
+	err = runtime.BindQueryParameterWithOptions("form", true, false, "_until", r.URL.Query(), &params.Until, runtime.BindQueryParameterOptions{Type: "string", Format: "date-time"})
+	if err != nil {
+		var requiredError *runtime.RequiredParameterError
+		if errors.As(err, &requiredError) {
+			siw.ErrorHandlerFunc(w, r, &RequiredParamError{ParamName: "_until"})
+		} else {
+			siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "_until", Err: err})
 		}
 		return
 	}
@@ -8472,6 +9919,32 @@ func (siw *ServerInterfaceWrapper) ReplayFailed(w http.ResponseWriter, r *http.R
 
 	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		siw.Handler.ReplayFailed(w, r, id)
+	}))
+
+	for _, middleware := range siw.HandlerMiddlewares {
+		handler = middleware(handler)
+	}
+
+	handler.ServeHTTP(w, r)
+}
+
+// ReplayRange operation middleware
+func (siw *ServerInterfaceWrapper) ReplayRange(w http.ResponseWriter, r *http.Request) {
+
+	var err error
+	_ = err
+
+	// ------------- Path parameter "id" -------------
+	var id ID
+
+	err = runtime.BindStyledParameterWithOptions("simple", "id", r.PathValue("id"), &id, runtime.BindStyledParameterOptions{ParamLocation: runtime.ParamLocationPath, Explode: false, Required: true, Type: "string", Format: "", ValueIsUnescaped: true})
+	if err != nil {
+		siw.ErrorHandlerFunc(w, r, &InvalidParamFormatError{ParamName: "id", Err: err})
+		return
+	}
+
+	handler := http.Handler(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		siw.Handler.ReplayRange(w, r, id)
 	}))
 
 	for _, middleware := range siw.HandlerMiddlewares {
@@ -8883,15 +10356,19 @@ func HandlerWithOptions(si ServerInterface, options StdHTTPServerOptions) http.H
 	m.HandleFunc(http.MethodPut+" "+options.BaseURL+"/notificationsvc/api/v1/authorization/{id}", wrapper.UpdateAuthorization)
 	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/notificationsvc/api/v1/event", wrapper.ListEvents)
 	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/notificationsvc/api/v1/event", wrapper.PublishEvent)
+	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/notificationsvc/api/v1/event/{id}", wrapper.GetEvent)
 	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/notificationsvc/api/v1/subscription", wrapper.ListSubscriptions)
 	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/notificationsvc/api/v1/subscription", wrapper.CreateSubscription)
 	m.HandleFunc(http.MethodDelete+" "+options.BaseURL+"/notificationsvc/api/v1/subscription/{id}", wrapper.DeleteSubscription)
 	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/notificationsvc/api/v1/subscription/{id}", wrapper.GetSubscription)
 	m.HandleFunc(http.MethodPatch+" "+options.BaseURL+"/notificationsvc/api/v1/subscription/{id}", wrapper.PatchSubscription)
 	m.HandleFunc(http.MethodPut+" "+options.BaseURL+"/notificationsvc/api/v1/subscription/{id}", wrapper.UpdateSubscription)
+	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/notificationsvc/api/v1/subscription/{id}/backlog", wrapper.ListBacklog)
+	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/notificationsvc/api/v1/subscription/{id}/backlog/count", wrapper.CountBacklog)
 	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/notificationsvc/api/v1/subscription/{id}/delivery", wrapper.ListAttempts)
 	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/notificationsvc/api/v1/subscription/{id}/delivery/{eventId}/replay", wrapper.ReplayDelivery)
 	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/notificationsvc/api/v1/subscription/{id}/replay", wrapper.ReplayFailed)
+	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/notificationsvc/api/v1/subscription/{id}/replay/range", wrapper.ReplayRange)
 	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/notificationsvc/api/v1/subscription/{id}/rotate", wrapper.RotateSigningSecret)
 	m.HandleFunc(http.MethodPost+" "+options.BaseURL+"/notificationsvc/api/v1/subscription/{id}/test", wrapper.TestSubscription)
 	m.HandleFunc(http.MethodGet+" "+options.BaseURL+"/passportsvc/api/v1/secrets", wrapper.ListSecrets)
@@ -10014,6 +11491,133 @@ func (response PublishEvent503JSONResponse) VisitPublishEventResponse(w http.Res
 	return err
 }
 
+type GetEventRequestObject struct {
+	ID ID `json:"id"`
+}
+
+type GetEventResponseObject interface {
+	VisitGetEventResponse(w http.ResponseWriter) error
+}
+
+type GetEvent200JSONResponse Event
+
+func (response GetEvent200JSONResponse) VisitGetEventResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(200)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type GetEvent400JSONResponse struct{ InvalidRequestJSONResponse }
+
+func (response GetEvent400JSONResponse) VisitGetEventResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.InvalidRequestJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(400)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type GetEvent401JSONResponse struct{ UnauthorizedJSONResponse }
+
+func (response GetEvent401JSONResponse) VisitGetEventResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.UnauthorizedJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(401)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type GetEvent403JSONResponse struct{ ForbiddenJSONResponse }
+
+func (response GetEvent403JSONResponse) VisitGetEventResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.ForbiddenJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(403)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type GetEvent404JSONResponse struct{ NotFoundJSONResponse }
+
+func (response GetEvent404JSONResponse) VisitGetEventResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.NotFoundJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(404)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type GetEvent429JSONResponse struct{ ThrottledJSONResponse }
+
+func (response GetEvent429JSONResponse) VisitGetEventResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.Body); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type GetEvent500JSONResponse struct{ InternalErrorJSONResponse }
+
+func (response GetEvent500JSONResponse) VisitGetEventResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.InternalErrorJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(500)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type GetEvent503JSONResponse struct{ UnavailableJSONResponse }
+
+func (response GetEvent503JSONResponse) VisitGetEventResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.UnavailableJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(503)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
 type ListSubscriptionsRequestObject struct {
 	Params ListSubscriptionsParams
 }
@@ -10830,6 +12434,261 @@ func (response UpdateSubscription503JSONResponse) VisitUpdateSubscriptionRespons
 	return err
 }
 
+type ListBacklogRequestObject struct {
+	ID     ID `json:"id"`
+	Params ListBacklogParams
+}
+
+type ListBacklogResponseObject interface {
+	VisitListBacklogResponse(w http.ResponseWriter) error
+}
+
+type ListBacklog200JSONResponse WaitingEventList
+
+func (response ListBacklog200JSONResponse) VisitListBacklogResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(200)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type ListBacklog400JSONResponse struct{ InvalidRequestJSONResponse }
+
+func (response ListBacklog400JSONResponse) VisitListBacklogResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.InvalidRequestJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(400)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type ListBacklog401JSONResponse struct{ UnauthorizedJSONResponse }
+
+func (response ListBacklog401JSONResponse) VisitListBacklogResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.UnauthorizedJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(401)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type ListBacklog403JSONResponse struct{ ForbiddenJSONResponse }
+
+func (response ListBacklog403JSONResponse) VisitListBacklogResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.ForbiddenJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(403)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type ListBacklog404JSONResponse struct{ NotFoundJSONResponse }
+
+func (response ListBacklog404JSONResponse) VisitListBacklogResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.NotFoundJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(404)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type ListBacklog429JSONResponse struct{ ThrottledJSONResponse }
+
+func (response ListBacklog429JSONResponse) VisitListBacklogResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.Body); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type ListBacklog500JSONResponse struct{ InternalErrorJSONResponse }
+
+func (response ListBacklog500JSONResponse) VisitListBacklogResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.InternalErrorJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(500)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type ListBacklog503JSONResponse struct{ UnavailableJSONResponse }
+
+func (response ListBacklog503JSONResponse) VisitListBacklogResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.UnavailableJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(503)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type CountBacklogRequestObject struct {
+	ID ID `json:"id"`
+}
+
+type CountBacklogResponseObject interface {
+	VisitCountBacklogResponse(w http.ResponseWriter) error
+}
+
+type CountBacklog200JSONResponse BacklogCount
+
+func (response CountBacklog200JSONResponse) VisitCountBacklogResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(200)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type CountBacklog400JSONResponse struct{ InvalidRequestJSONResponse }
+
+func (response CountBacklog400JSONResponse) VisitCountBacklogResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.InvalidRequestJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(400)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type CountBacklog401JSONResponse struct{ UnauthorizedJSONResponse }
+
+func (response CountBacklog401JSONResponse) VisitCountBacklogResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.UnauthorizedJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(401)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type CountBacklog403JSONResponse struct{ ForbiddenJSONResponse }
+
+func (response CountBacklog403JSONResponse) VisitCountBacklogResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.ForbiddenJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(403)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type CountBacklog404JSONResponse struct{ NotFoundJSONResponse }
+
+func (response CountBacklog404JSONResponse) VisitCountBacklogResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.NotFoundJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(404)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type CountBacklog429JSONResponse struct{ ThrottledJSONResponse }
+
+func (response CountBacklog429JSONResponse) VisitCountBacklogResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.Body); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type CountBacklog500JSONResponse struct{ InternalErrorJSONResponse }
+
+func (response CountBacklog500JSONResponse) VisitCountBacklogResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.InternalErrorJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(500)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type CountBacklog503JSONResponse struct{ UnavailableJSONResponse }
+
+func (response CountBacklog503JSONResponse) VisitCountBacklogResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.UnavailableJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(503)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
 type ListAttemptsRequestObject struct {
 	ID     ID `json:"id"`
 	Params ListAttemptsParams
@@ -11213,6 +13072,148 @@ func (response ReplayFailed503JSONResponse) VisitReplayFailedResponse(w http.Res
 	return err
 }
 
+type ReplayRangeRequestObject struct {
+	ID   ID `json:"id"`
+	Body *ReplayRangeJSONRequestBody
+}
+
+type ReplayRangeResponseObject interface {
+	VisitReplayRangeResponse(w http.ResponseWriter) error
+}
+
+type ReplayRange202JSONResponse Replayed
+
+func (response ReplayRange202JSONResponse) VisitReplayRangeResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(202)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type ReplayRange400JSONResponse struct{ InvalidRequestJSONResponse }
+
+func (response ReplayRange400JSONResponse) VisitReplayRangeResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.InvalidRequestJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(400)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type ReplayRange401JSONResponse struct{ UnauthorizedJSONResponse }
+
+func (response ReplayRange401JSONResponse) VisitReplayRangeResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.UnauthorizedJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(401)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type ReplayRange403JSONResponse struct{ ForbiddenJSONResponse }
+
+func (response ReplayRange403JSONResponse) VisitReplayRangeResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.ForbiddenJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(403)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type ReplayRange404JSONResponse struct{ NotFoundJSONResponse }
+
+func (response ReplayRange404JSONResponse) VisitReplayRangeResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.NotFoundJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(404)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type ReplayRange413JSONResponse struct{ TooLargeJSONResponse }
+
+func (response ReplayRange413JSONResponse) VisitReplayRangeResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.TooLargeJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(413)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type ReplayRange429JSONResponse struct{ ThrottledJSONResponse }
+
+func (response ReplayRange429JSONResponse) VisitReplayRangeResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.Body); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	{
+		v, err := runtime.StyleParamWithOptions("simple", false, "Retry-After", response.Headers.RetryAfter, runtime.StyleParamOptions{ParamLocation: runtime.ParamLocationHeader, Type: "integer", Format: ""})
+		if err != nil {
+			return fmt.Errorf("error styling response header Retry-After: %w", err)
+		}
+		w.Header().Set("Retry-After", v)
+	}
+	w.WriteHeader(429)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type ReplayRange500JSONResponse struct{ InternalErrorJSONResponse }
+
+func (response ReplayRange500JSONResponse) VisitReplayRangeResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.InternalErrorJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(500)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type ReplayRange503JSONResponse struct{ UnavailableJSONResponse }
+
+func (response ReplayRange503JSONResponse) VisitReplayRangeResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.UnavailableJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(503)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
 type RotateSigningSecretRequestObject struct {
 	ID ID `json:"id"`
 }
@@ -11287,6 +13288,20 @@ func (response RotateSigningSecret404JSONResponse) VisitRotateSigningSecretRespo
 	}
 	w.Header().Set("Content-Type", "application/json")
 	w.WriteHeader(404)
+	_, err := buf.WriteTo(w)
+	return err
+}
+
+type RotateSigningSecret409JSONResponse struct{ ConflictJSONResponse }
+
+func (response RotateSigningSecret409JSONResponse) VisitRotateSigningSecretResponse(w http.ResponseWriter) error {
+
+	var buf bytes.Buffer
+	if err := runtime.JSONMarshalWrite(&buf, response.ConflictJSONResponse); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "application/json")
+	w.WriteHeader(409)
 	_, err := buf.WriteTo(w)
 	return err
 }
@@ -12294,6 +14309,9 @@ type StrictServerInterface interface {
 	// PublishEvent Publish an event
 	// (POST /notificationsvc/api/v1/event)
 	PublishEvent(ctx context.Context, request PublishEventRequestObject) (PublishEventResponseObject, error)
+	// GetEvent Read an event
+	// (GET /notificationsvc/api/v1/event/{id})
+	GetEvent(ctx context.Context, request GetEventRequestObject) (GetEventResponseObject, error)
 	// ListSubscriptions List subscriptions
 	// (GET /notificationsvc/api/v1/subscription)
 	ListSubscriptions(ctx context.Context, request ListSubscriptionsRequestObject) (ListSubscriptionsResponseObject, error)
@@ -12312,6 +14330,12 @@ type StrictServerInterface interface {
 	// UpdateSubscription Change a subscription
 	// (PUT /notificationsvc/api/v1/subscription/{id})
 	UpdateSubscription(ctx context.Context, request UpdateSubscriptionRequestObject) (UpdateSubscriptionResponseObject, error)
+	// ListBacklog List the events that wait for a subscription
+	// (GET /notificationsvc/api/v1/subscription/{id}/backlog)
+	ListBacklog(ctx context.Context, request ListBacklogRequestObject) (ListBacklogResponseObject, error)
+	// CountBacklog Count the events that wait for a subscription
+	// (GET /notificationsvc/api/v1/subscription/{id}/backlog/count)
+	CountBacklog(ctx context.Context, request CountBacklogRequestObject) (CountBacklogResponseObject, error)
 	// ListAttempts List delivery attempts
 	// (GET /notificationsvc/api/v1/subscription/{id}/delivery)
 	ListAttempts(ctx context.Context, request ListAttemptsRequestObject) (ListAttemptsResponseObject, error)
@@ -12321,6 +14345,9 @@ type StrictServerInterface interface {
 	// ReplayFailed Send again every event whose last attempt failed
 	// (POST /notificationsvc/api/v1/subscription/{id}/replay)
 	ReplayFailed(ctx context.Context, request ReplayFailedRequestObject) (ReplayFailedResponseObject, error)
+	// ReplayRange Send again the events of a span of time
+	// (POST /notificationsvc/api/v1/subscription/{id}/replay/range)
+	ReplayRange(ctx context.Context, request ReplayRangeRequestObject) (ReplayRangeResponseObject, error)
 	// RotateSigningSecret Make a new signing secret
 	// (POST /notificationsvc/api/v1/subscription/{id}/rotate)
 	RotateSigningSecret(ctx context.Context, request RotateSigningSecretRequestObject) (RotateSigningSecretResponseObject, error)
@@ -12625,6 +14652,32 @@ func (sh *strictHandler) PublishEvent(w http.ResponseWriter, r *http.Request, pa
 	}
 }
 
+// GetEvent operation middleware
+func (sh *strictHandler) GetEvent(w http.ResponseWriter, r *http.Request, id ID) {
+	var request GetEventRequestObject
+
+	request.ID = id
+
+	handler := func(ctx context.Context, w http.ResponseWriter, r *http.Request, request any) (any, error) {
+		return sh.ssi.GetEvent(ctx, request.(GetEventRequestObject))
+	}
+	for _, middleware := range sh.middlewares {
+		handler = middleware(handler, "GetEvent")
+	}
+
+	response, err := handler(r.Context(), w, r, request)
+
+	if err != nil {
+		sh.options.ResponseErrorHandlerFunc(w, r, err)
+	} else if validResponse, ok := response.(GetEventResponseObject); ok {
+		if err := validResponse.VisitGetEventResponse(w); err != nil {
+			sh.options.ResponseErrorHandlerFunc(w, r, err)
+		}
+	} else if response != nil {
+		sh.options.ResponseErrorHandlerFunc(w, r, fmt.Errorf("unexpected response type: %T", response))
+	}
+}
+
 // ListSubscriptions operation middleware
 func (sh *strictHandler) ListSubscriptions(w http.ResponseWriter, r *http.Request, params ListSubscriptionsParams) {
 	var request ListSubscriptionsRequestObject
@@ -12802,6 +14855,59 @@ func (sh *strictHandler) UpdateSubscription(w http.ResponseWriter, r *http.Reque
 	}
 }
 
+// ListBacklog operation middleware
+func (sh *strictHandler) ListBacklog(w http.ResponseWriter, r *http.Request, id ID, params ListBacklogParams) {
+	var request ListBacklogRequestObject
+
+	request.ID = id
+	request.Params = params
+
+	handler := func(ctx context.Context, w http.ResponseWriter, r *http.Request, request any) (any, error) {
+		return sh.ssi.ListBacklog(ctx, request.(ListBacklogRequestObject))
+	}
+	for _, middleware := range sh.middlewares {
+		handler = middleware(handler, "ListBacklog")
+	}
+
+	response, err := handler(r.Context(), w, r, request)
+
+	if err != nil {
+		sh.options.ResponseErrorHandlerFunc(w, r, err)
+	} else if validResponse, ok := response.(ListBacklogResponseObject); ok {
+		if err := validResponse.VisitListBacklogResponse(w); err != nil {
+			sh.options.ResponseErrorHandlerFunc(w, r, err)
+		}
+	} else if response != nil {
+		sh.options.ResponseErrorHandlerFunc(w, r, fmt.Errorf("unexpected response type: %T", response))
+	}
+}
+
+// CountBacklog operation middleware
+func (sh *strictHandler) CountBacklog(w http.ResponseWriter, r *http.Request, id ID) {
+	var request CountBacklogRequestObject
+
+	request.ID = id
+
+	handler := func(ctx context.Context, w http.ResponseWriter, r *http.Request, request any) (any, error) {
+		return sh.ssi.CountBacklog(ctx, request.(CountBacklogRequestObject))
+	}
+	for _, middleware := range sh.middlewares {
+		handler = middleware(handler, "CountBacklog")
+	}
+
+	response, err := handler(r.Context(), w, r, request)
+
+	if err != nil {
+		sh.options.ResponseErrorHandlerFunc(w, r, err)
+	} else if validResponse, ok := response.(CountBacklogResponseObject); ok {
+		if err := validResponse.VisitCountBacklogResponse(w); err != nil {
+			sh.options.ResponseErrorHandlerFunc(w, r, err)
+		}
+	} else if response != nil {
+		sh.options.ResponseErrorHandlerFunc(w, r, fmt.Errorf("unexpected response type: %T", response))
+	}
+}
+
 // ListAttempts operation middleware
 func (sh *strictHandler) ListAttempts(w http.ResponseWriter, r *http.Request, id ID, params ListAttemptsParams) {
 	var request ListAttemptsRequestObject
@@ -12875,6 +14981,39 @@ func (sh *strictHandler) ReplayFailed(w http.ResponseWriter, r *http.Request, id
 		sh.options.ResponseErrorHandlerFunc(w, r, err)
 	} else if validResponse, ok := response.(ReplayFailedResponseObject); ok {
 		if err := validResponse.VisitReplayFailedResponse(w); err != nil {
+			sh.options.ResponseErrorHandlerFunc(w, r, err)
+		}
+	} else if response != nil {
+		sh.options.ResponseErrorHandlerFunc(w, r, fmt.Errorf("unexpected response type: %T", response))
+	}
+}
+
+// ReplayRange operation middleware
+func (sh *strictHandler) ReplayRange(w http.ResponseWriter, r *http.Request, id ID) {
+	var request ReplayRangeRequestObject
+
+	request.ID = id
+
+	var body ReplayRangeJSONRequestBody
+	if err := runtime.BindJSONBody(r, &body); err != nil {
+		sh.options.RequestErrorHandlerFunc(w, r, fmt.Errorf("can't decode JSON body: %w", err))
+		return
+	}
+	request.Body = &body
+
+	handler := func(ctx context.Context, w http.ResponseWriter, r *http.Request, request any) (any, error) {
+		return sh.ssi.ReplayRange(ctx, request.(ReplayRangeRequestObject))
+	}
+	for _, middleware := range sh.middlewares {
+		handler = middleware(handler, "ReplayRange")
+	}
+
+	response, err := handler(r.Context(), w, r, request)
+
+	if err != nil {
+		sh.options.ResponseErrorHandlerFunc(w, r, err)
+	} else if validResponse, ok := response.(ReplayRangeResponseObject); ok {
+		if err := validResponse.VisitReplayRangeResponse(w); err != nil {
 			sh.options.ResponseErrorHandlerFunc(w, r, err)
 		}
 	} else if response != nil {

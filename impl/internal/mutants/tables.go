@@ -30,6 +30,7 @@ func tables() []Table {
 		{"encryption", encryptionMutants()},
 		{"failing open", failingOpenMutants()},
 		{"hydra", hydraMutants()},
+		{"events", eventMutants()},
 		{"keys", keyMutants()},
 		{"providers", providerMutants()},
 		{"requests", requestMutants()},

@@ -165,11 +165,11 @@ func TestASecretThatChangesWhileASenderLooksForWorkIsTheOneSent(t *testing.T) {
 
 	// The lock stops the sender after it has read the subscription, and before it has found the event.
 	s.Must(s.DB().Tx(s.Ctx, func(tx *db.Tx) error {
-		_, err := tx.Exec(s.Ctx, `LOCK TABLE events`)
+		_, err := tx.Exec(s.Ctx, `LOCK TABLE deliveries`)
 		s.Must(err)
 		subscriber.Change(`{"_status":"ACTIVE"}`).Is(200)
 		s.Eventually("the sender to wait", func() bool {
-			return s.Count(`pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock' AND query LIKE '%ORDER BY due_at%'`) > 0
+			return s.Count(`pg_stat_activity WHERE datname = current_database() AND wait_event_type = 'Lock' AND query LIKE '%leased_until%'`) > 0
 		})
 		s.Send("PATCH", storage+"/"+stored.ID, s.Admin(), probe.JSON(`{"_value":"new"}`)).Is(200)
 		return nil

@@ -21,6 +21,7 @@ func TestNoStartCleanUpOrListReadsAWholeTable(t *testing.T) {
 		// On SQLite, the first page of each table and index counts too.
 		const few = manyPeople * 3 / 4
 		assert.Less(t, confirmed(few, l.rowsOfACleanUp), few, "a start and a clean-up")
+		attempts, backlog := events+"/subscription/"+l.subscription+"/delivery?", events+"/subscription/"+l.subscription+"/backlog"
 		for _, c := range []struct {
 			most  int
 			paths []string
@@ -32,6 +33,8 @@ func TestNoStartCleanUpOrListReadsAWholeTable(t *testing.T) {
 			{manyEvents / 2, []string{events + "/event?namespaces=*"}},
 			{manyEvents / 2, []string{events + "/event?namespaces=shop,postern"}},
 			{manyEvents / 2, []string{events + "/subscription/" + l.subscription + "/delivery"}},
+			{few, []string{attempts + "_succeeded=false", attempts + "_status=200", attempts + "_eventId=none", attempts + "_until=2020-01-01T00:00:00Z"}},
+			{few, []string{backlog, backlog + "/count", "/admin/backlog?id=" + l.subscription}},
 		} {
 			visit := func() {
 				admin := l.SignedIn(servertest.AdminPerson())

@@ -25,7 +25,7 @@ type Server struct {
 // API returns the contract, filled by the server.
 func (s *Server) API(authenticate contract.Authenticator) *contract.API {
 	api := &contract.API{Name: "notification", Authenticate: authenticate, Render: contract.RenderDetails}
-	strict := gen.NewStrictHandlerWithOptions(s, nil, gen.StrictHTTPServerOptions{
+	strict := gen.NewStrictHandlerWithOptions(s, []gen.StrictMiddlewareFunc{refuseStrayInput}, gen.StrictHTTPServerOptions{
 		RequestErrorHandlerFunc:  api.Undecodable,
 		ResponseErrorHandlerFunc: api.Fail,
 	})
@@ -87,6 +87,11 @@ func (s *Server) ListEvents(
 		Total:    page.Total,
 		List:     contract.Each(page.Items, showEvent),
 	}, err
+}
+
+func (s *Server) GetEvent(ctx context.Context, request gen.GetEventRequestObject) (gen.GetEventResponseObject, error) {
+	found, err := s.Events.Get(ctx, request.ID)
+	return gen.GetEvent200JSONResponse(showEvent(found)), err
 }
 
 func showEvent(e event.Event) gen.Event {

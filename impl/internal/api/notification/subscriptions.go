@@ -2,6 +2,7 @@ package notification
 
 import (
 	"context"
+	"math"
 
 	"github.com/postern-id/postern/db"
 	gen "github.com/postern-id/postern/gen/notification"
@@ -16,17 +17,18 @@ func (s *Server) CreateSubscription(
 	in := request.Body
 	changeSubscription(
 		gen.SubscriptionChange{
-			Namespaces:  &in.Namespaces,
-			Name:        &in.Name,
-			Description: in.Description,
-			Events:      &in.Events,
-			Webhook:     &in.Webhook,
-			Status:      in.Status,
+			Namespaces:    &in.Namespaces,
+			Name:          &in.Name,
+			Description:   in.Description,
+			Events:        &in.Events,
+			Webhook:       &in.Webhook,
+			Status:        in.Status,
+			SigningSecret: in.SigningSecret,
 		},
 		nil,
 	)(&draft)
 	sub, err := s.Webhooks.CreateSubscription(ctx, draft)
-	return gen.CreateSubscription200JSONResponse(showSubscription(sub)), err
+	return gen.CreateSubscription200JSONResponse(s.showSubscription(sub)), err
 }
 
 func (s *Server) ListSubscriptions(
@@ -40,7 +42,7 @@ func (s *Server) ListSubscriptions(
 		Offset:   query.Offset,
 		PageSize: query.Count,
 		Total:    page.Total,
-		List:     contract.Each(page.Items, showSubscription),
+		List:     contract.Each(page.Items, s.showSubscription),
 	}, err
 }
 
@@ -48,7 +50,7 @@ func (s *Server) GetSubscription(
 	ctx context.Context, request gen.GetSubscriptionRequestObject,
 ) (gen.GetSubscriptionResponseObject, error) {
 	sub, err := s.Webhooks.Subscription(ctx, request.ID)
-	return gen.GetSubscription200JSONResponse(showSubscription(sub)), err
+	return gen.GetSubscription200JSONResponse(s.showSubscription(sub)), err
 }
 
 func (s *Server) UpdateSubscription(
@@ -56,7 +58,7 @@ func (s *Server) UpdateSubscription(
 ) (gen.UpdateSubscriptionResponseObject, error) {
 	edit := changeSubscription(*request.Body, request.Params.Version)
 	sub, err := s.Webhooks.UpdateSubscription(ctx, request.ID, edit)
-	return gen.UpdateSubscription200JSONResponse(showSubscription(sub)), err
+	return gen.UpdateSubscription200JSONResponse(s.showSubscription(sub)), err
 }
 
 func (s *Server) PatchSubscription(
@@ -64,7 +66,7 @@ func (s *Server) PatchSubscription(
 ) (gen.PatchSubscriptionResponseObject, error) {
 	edit := changeSubscription(*request.Body, request.Params.Version)
 	sub, err := s.Webhooks.UpdateSubscription(ctx, request.ID, edit)
-	return gen.PatchSubscription200JSONResponse(showSubscription(sub)), err
+	return gen.PatchSubscription200JSONResponse(s.showSubscription(sub)), err
 }
 
 func (s *Server) DeleteSubscription(
@@ -77,7 +79,7 @@ func (s *Server) RotateSigningSecret(
 	ctx context.Context, request gen.RotateSigningSecretRequestObject,
 ) (gen.RotateSigningSecretResponseObject, error) {
 	sub, err := s.Webhooks.RotateSigningSecret(ctx, request.ID)
-	return gen.RotateSigningSecret200JSONResponse(showSubscription(sub)), err
+	return gen.RotateSigningSecret200JSONResponse(s.showSubscription(sub)), err
 }
 
 func (s *Server) TestSubscription(
@@ -87,37 +89,12 @@ func (s *Server) TestSubscription(
 	return gen.TestSubscription202JSONResponse(showEvent(sent)), err
 }
 
-func (s *Server) ListAttempts(
-	ctx context.Context, request gen.ListAttemptsRequestObject,
-) (gen.ListAttemptsResponseObject, error) {
-	query := newQuery(request.Params.Offset, request.Params.Count)
-	page, err := s.Webhooks.Attempts(ctx, request.ID, query)
-	return gen.ListAttempts200JSONResponse{
-		Offset:   query.Offset,
-		PageSize: query.Count,
-		Total:    page.Total,
-		List:     contract.Each(page.Items, showAttempt),
-	}, err
-}
-
-func (s *Server) ReplayDelivery(
-	ctx context.Context, request gen.ReplayDeliveryRequestObject,
-) (gen.ReplayDeliveryResponseObject, error) {
-	return gen.ReplayDelivery202JSONResponse{Count: 1}, s.Webhooks.Replay(ctx, request.ID, request.EventID)
-}
-
-func (s *Server) ReplayFailed(
-	ctx context.Context, request gen.ReplayFailedRequestObject,
-) (gen.ReplayFailedResponseObject, error) {
-	count, err := s.Webhooks.ReplayFailed(ctx, request.ID)
-	return gen.ReplayFailed202JSONResponse{Count: count}, err
-}
-
 func changeSubscription(in gen.SubscriptionChange, version *int) func(*webhook.Subscription) {
 	return func(sub *webhook.Subscription) {
 		changeObject(&sub.Object, in.Namespaces, in.Name, in.Description, in.Version, version)
 		contract.Set((*[]string)(&sub.Patterns), in.Events)
 		contract.Set(&sub.Status, (*webhook.Status)(in.Status))
+		contract.SetNullable(&sub.SigningSecret, in.SigningSecret)
 		webhook := contract.Value(in.Webhook)
 		contract.Set(&sub.URL, webhook.URL)
 		authorization := gen.Reference{ID: string(sub.AuthorizationKey)}
@@ -126,7 +103,7 @@ func changeSubscription(in gen.SubscriptionChange, version *int) func(*webhook.S
 	}
 }
 
-func showSubscription(sub webhook.Subscription) gen.Subscription {
+func (s *Server) showSubscription(sub webhook.Subscription) gen.Subscription {
 	shown := gen.Subscription{
 		ID:             sub.Key,
 		Namespaces:     []string{sub.Namespace},
@@ -145,20 +122,12 @@ func showSubscription(sub webhook.Subscription) gen.Subscription {
 	if sub.AuthorizationKey != "" {
 		shown.Webhook.Authorization.Set(gen.Reference{ID: string(sub.AuthorizationKey)})
 	}
-	return shown
-}
-
-func showAttempt(a webhook.Attempt) gen.Attempt {
-	return gen.Attempt{
-		ID:            a.EventKey,
-		Type:          string(a.Type),
-		Attempt:       a.Number,
-		CreatedAt:     a.BeganAt.Time,
-		Succeeded:     a.Succeeded(),
-		Status:        contract.Optional(a.Status),
-		Error:         contract.Optional(a.Error),
-		DurationMs:    a.TookMS,
-		NextAttemptAt: contract.Optional(a.NextAt.Time),
-		State:         gen.AttemptState(a.State),
+	now := s.Webhooks.Now()
+	if pace := sub.PaceAt(now); pace.Slowed() {
+		shown.Pace = &gen.Pace{
+			PerSecond: math.Round(pace.PerSecond()*100) / 100,
+			HeldUntil: contract.Optional(pace.HeldUntil(now)),
+		}
 	}
+	return shown
 }

@@ -10,6 +10,8 @@ import (
 
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl/internal/events/namespace"
+	"github.com/postern-id/postern/impl/internal/platform/access"
+	"github.com/postern-id/postern/impl/internal/platform/fault"
 )
 
 // strand is events that an index has in the order of time. None has that for a
@@ -24,6 +26,15 @@ type strand struct {
 const maxStrands = 100
 
 var errTooManyStrands = errors.New("too many strands to merge")
+
+// Get returns an event. One in a namespace that the caller cannot read is NotFound.
+func (l *Log) Get(ctx context.Context, key string) (found Event, err error) {
+	err = l.DB.Get(ctx, &found, `SELECT `+eventColumns+` FROM events WHERE key = $1 AND expires_at > $2`, key, l.Now())
+	if errors.Is(err, db.ErrNoRows) || err == nil && !access.From(ctx).May(access.Read, found.Namespace) {
+		return Event{}, fault.New(fault.NotFound, "There is no event with this id.")
+	}
+	return found, err
+}
 
 // List returns a page of events, newest first. The query's Type may end in *.
 // It can fail with Forbidden.

@@ -56,6 +56,15 @@ type Log struct {
 // Record writes one of Postern's own events in the transaction of its change.
 // It fills in who acted, and from where.
 func (l *Log) Record(ctx context.Context, tx *db.Tx, typ Type, facts ...Facts) error {
+	events, err := l.Note(ctx, tx, typ, facts...)
+	if err != nil {
+		return err
+	}
+	return l.Queue(ctx, tx, events...)
+}
+
+// Note is Record for a caller that queues the events itself.
+func (l *Log) Note(ctx context.Context, tx *db.Tx, typ Type, facts ...Facts) ([]Event, error) {
 	events := make([]Event, len(facts))
 	for i, fact := range facts {
 		fact.Actor = cmp.Or(access.From(ctx).Subject, fact.Actor, "anonymous")
@@ -64,15 +73,12 @@ func (l *Log) Record(ctx context.Context, tx *db.Tx, typ Type, facts ...Facts) e
 		}
 		data, err := json.Marshal(fact)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		events[i] = l.newEvent(Own, typ, data)
 	}
 	l.count(tx, typ)
-	if err := l.insert(ctx, tx, nil, events...); err != nil {
-		return err
-	}
-	return l.Queue(ctx, tx, events...)
+	return events, l.insert(ctx, tx, nil, events...)
 }
 
 // Draft is an application's event.

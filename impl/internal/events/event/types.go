@@ -27,6 +27,17 @@ const (
 	ScopeDeleted            Type = "scope.deleted"
 	KeyRotated              Type = "key.rotated"
 	KeyRevoked              Type = "key.revoked"
+	SecretCreated           Type = "secret.created"
+	SecretUpdated           Type = "secret.updated"
+	SecretDeleted           Type = "secret.deleted"
+	AuthorizationCreated    Type = "authorization.created"
+	AuthorizationUpdated    Type = "authorization.updated"
+	AuthorizationDeleted    Type = "authorization.deleted"
+	SubscriptionCreated     Type = "subscription.created"
+	SubscriptionUpdated     Type = "subscription.updated"
+	SubscriptionDeleted     Type = "subscription.deleted"
+	SubscriptionDisabled    Type = "subscription.disabled"
+	DeliveryFailed          Type = "delivery.failed"
 )
 
 // Facts is the data of one of Postern's own events. It has no room for a secret.
@@ -43,6 +54,15 @@ type Facts struct {
 	Member string `json:"member,omitempty"`
 	// Methods is how a person signed in.
 	Methods []string `json:"methods,omitempty"`
-	// Reason is why a login failed.
+	// Reason is why a login or a delivery failed, or why a subscription was disabled.
 	Reason string `json:"reason,omitempty"`
+	// Namespace and Name are those of a secret, an authorization or a subscription.
+	Namespace string `json:"namespace,omitempty"`
+	Name      string `json:"name,omitempty"`
+	// Fields names what an update of one of those has changed.
+	Fields []string `json:"fields,omitempty"`
+	// Status is a subscription's after an update.
+	Status string `json:"status,omitempty"`
+	// Event is the id of the event that could not be delivered.
+	Event string `json:"event,omitempty"`
 }

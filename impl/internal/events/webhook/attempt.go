@@ -1,14 +1,12 @@
 package webhook
 
 import (
+	"cmp"
 	"context"
-	"time"
 
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/impl/internal/events/event"
 	"github.com/postern-id/postern/impl/internal/events/namespace"
-	"github.com/postern-id/postern/impl/internal/platform/access"
-	"github.com/postern-id/postern/impl/internal/platform/fault"
 )
 
 // Attempt is one try at delivering an event to a subscription.
@@ -16,8 +14,10 @@ type Attempt struct {
 	EventKey string `db:"event_key"`
 	Number   int    `db:"number"`
 	// Status is 0 if there was no answer. Error then says why.
-	Status  int     `db:"status"`
-	Error   string  `db:"error"`
+	Status int    `db:"status"`
+	Error  string `db:"error"`
+	// Reply is the start of the answer's body: the receiver's text, to be escaped wherever it is shown.
+	Reply   string  `db:"reply"`
 	TookMS  int     `db:"took_ms"`
 	BeganAt db.Time `db:"began_at"`
 	// NextAt is when this attempt set the next one to be due, if it did.
@@ -32,43 +32,46 @@ type Attempt struct {
 // Succeeded reports whether the receiver answered 2xx.
 func (a Attempt) Succeeded() bool { return a.Status >= 200 && a.Status < 300 }
 
-// Attempts returns a page of a subscription's attempts, newest first.
-func (s *Store) Attempts(ctx context.Context, key string, query namespace.Query) (namespace.Page[Attempt], error) {
-	if _, err := s.Subscription(ctx, key); err != nil {
+const (
+	attemptColumns = `event_key, number, status, error, reply, took_ms, began_at, next_at`
+	succeeded      = `status BETWEEN 200 AND 299`
+	// failed is spelled as in the index attempts_failed, which SQLite would not use otherwise.
+	failed = `status NOT BETWEEN 200 AND 299`
+)
+
+// AttemptFilter narrows a list of attempts. The zero value lets all pass.
+type AttemptFilter struct {
+	// Span is of the times when they began.
+	Span
+	EventKey  string
+	Succeeded *bool
+	Status    *int
+}
+
+// Attempts returns a page of a subscription's attempts, newest first. It can fail with Invalid.
+func (s *Store) Attempts(
+	ctx context.Context, key string, filter AttemptFilter, query namespace.Query,
+) (namespace.Page[Attempt], error) {
+	_, err := s.Subscription(ctx, key)
+	if err := cmp.Or(err, filter.check()); err != nil {
 		return namespace.Page[Attempt]{}, err
 	}
-	return namespace.Select[Attempt](ctx, s.DB, query, `
-		event_key, number, status, error, took_ms, began_at, next_at,
+	args := db.Args{key}
+	where := `subscription_key = $1`
+	if filter.EventKey != "" {
+		// An event has few attempts. This keeps the planner from walking all the subscription's instead.
+		where = `subscription_key || '' = $1 AND event_key = ` + args.Add(filter.EventKey)
+	}
+	where += ` AND ` + filter.condition(&args, "began_at")
+	if filter.Status != nil {
+		where += ` AND status = ` + args.Add(*filter.Status)
+	}
+	if filter.Succeeded != nil {
+		where += ` AND ` + map[bool]string{true: succeeded, false: failed}[*filter.Succeeded]
+	}
+	return namespace.Select[Attempt](ctx, s.DB, query, attemptColumns+`,
 		(SELECT type FROM events WHERE key = event_key) AS type,
 		(SELECT CASE WHEN due_at IS NOT NULL THEN 'PENDING' WHEN failures = 0 THEN 'SUCCEEDED' ELSE 'FAILED' END
 			FROM deliveries d WHERE d.subscription_key = a.subscription_key AND d.event_key = a.event_key) AS state`,
-		`attempts a WHERE subscription_key = $1`, `began_at DESC`, db.Args{key})
-}
-
-// Replay makes one delivery due now, with its whole schedule of retries ahead
-// of it. It is NotFound if the event was never queued for the subscription.
-func (s *Store) Replay(ctx context.Context, key, eventKey string) error {
-	count, err := s.replay(ctx, key, `event_key = $3`, eventKey)
-	if err == nil && count == 0 {
-		return fault.New(fault.NotFound, "The subscription has no delivery with this id.")
-	}
-	return err
-}
-
-// ReplayFailed is Replay for each delivery whose last attempt failed. It returns how many those are.
-func (s *Store) ReplayFailed(ctx context.Context, key string) (int, error) {
-	return s.replay(ctx, key, `failures > 0`)
-}
-
-func (s *Store) replay(ctx context.Context, key, condition string, args ...any) (count int, err error) {
-	err = s.changeSubscription(ctx, key, access.Edit, func(tx *db.Tx, sub Subscription) error {
-		changed, err := tx.Exec(ctx,
-			`UPDATE deliveries SET due_at = $2, failures = 0 WHERE subscription_key = $1 AND `+condition,
-			append([]any{key, s.Now()}, args...)...)
-		if count = int(changed); err != nil {
-			return err
-		}
-		return s.wake(ctx, tx, sub, time.Time{})
-	})
-	return count, err
+		`attempts a WHERE `+where, `began_at DESC`, args)
 }

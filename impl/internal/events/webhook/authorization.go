@@ -9,6 +9,7 @@ import (
 	"golang.org/x/net/http/httpguts"
 
 	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/events/event"
 	"github.com/postern-id/postern/impl/internal/events/namespace"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
@@ -61,7 +62,10 @@ func (s *Store) CreateAuthorization(ctx context.Context, edit AuthorizationEdit)
 		return Authorization{}, err
 	}
 	return a, inNamespace(ctx, s.DB, a.Namespace, func(tx *db.Tx) error {
-		return s.saveAuthorization(ctx, tx, a, problems)
+		if err := s.saveAuthorization(ctx, tx, a, problems); err != nil {
+			return err
+		}
+		return s.Events.Record(ctx, tx, event.AuthorizationCreated, a.facts())
 	})
 }
 
@@ -79,7 +83,10 @@ func (s *Store) UpdateAuthorization(
 		if a.Name != was.Name {
 			problems.Add("_name", "cannot be changed")
 		}
-		return s.saveAuthorization(ctx, tx, a, problems)
+		if err := s.saveAuthorization(ctx, tx, a, problems); err != nil {
+			return err
+		}
+		return s.Events.Record(ctx, tx, event.AuthorizationUpdated, a.facts(a.changesFrom(was)...))
 	})
 	return a, err
 }
@@ -160,6 +167,6 @@ func (s *Store) Authorization(ctx context.Context, key string) (Authorization, e
 
 // DeleteAuthorization removes an authorization. It is a Conflict while a subscription uses it.
 func (s *Store) DeleteAuthorization(ctx context.Context, key string) error {
-	return authorizations.remove(ctx, s.DB, key, "subscription",
+	return authorizations.remove(ctx, s, key, event.AuthorizationDeleted, "subscription",
 		`SELECT name FROM subscriptions WHERE authorization_key = $1`)
 }

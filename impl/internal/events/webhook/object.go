@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/events/event"
 	"github.com/postern-id/postern/impl/internal/events/namespace"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
@@ -67,9 +68,9 @@ func (t table[T]) change(
 	})
 }
 
-// remove deletes an object, unless the query users finds the name of something that needs it.
-func (t table[T]) remove(ctx context.Context, d *db.DB, key, userNoun, users string) error {
-	return t.change(ctx, d, key, access.Delete, func(tx *db.Tx, _ T) error {
+// remove deletes an object and records that, unless the query users finds the name of something that needs it.
+func (t table[T]) remove(ctx context.Context, s *Store, key string, deleted event.Type, userNoun, users string) error {
+	return t.change(ctx, s.DB, key, access.Delete, func(tx *db.Tx, found T) error {
 		var names []string
 		if err := tx.Select(ctx, &names, users+` ORDER BY name LIMIT 20`, key); err != nil {
 			return err
@@ -78,8 +79,10 @@ func (t table[T]) remove(ctx context.Context, d *db.DB, key, userNoun, users str
 			return fault.New(fault.Conflict, "The %s is used by the %s %s.",
 				t.noun, userNoun, strings.Join(names, ", "))
 		}
-		_, err := tx.Exec(ctx, `DELETE FROM `+t.name+` WHERE key = $1`, key)
-		return err
+		if _, err := tx.Exec(ctx, `DELETE FROM `+t.name+` WHERE key = $1`, key); err != nil {
+			return err
+		}
+		return s.Events.Record(ctx, tx, deleted, found.object().facts())
 	})
 }
 

@@ -12,6 +12,10 @@ import (
 
 // Queue queues events of one namespace and type for each subscription that wants them. It is the log's Queue.
 func (s *Store) Queue(ctx context.Context, tx *db.Tx, events ...event.Event) error {
+	return s.queueExcept(ctx, tx, "", events)
+}
+
+func (s *Store) queueExcept(ctx context.Context, tx *db.Tx, leftOut string, events []event.Event) error {
 	if len(events) == 0 {
 		return nil
 	}
@@ -26,7 +30,7 @@ func (s *Store) Queue(ctx context.Context, tx *db.Tx, events ...event.Event) err
 		return matched
 	}
 	for _, subscription := range subscriptions {
-		if slices.ContainsFunc(subscription.Patterns, matches) {
+		if subscription.Key != leftOut && slices.ContainsFunc(subscription.Patterns, matches) {
 			if err := s.queueFor(ctx, tx, subscription, events...); err != nil {
 				return err
 			}

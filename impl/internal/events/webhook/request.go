@@ -8,13 +8,10 @@ import (
 	"encoding/base64"
 	"encoding/json"
 	"fmt"
-	"io"
 	"net/http"
 	"strconv"
 	"strings"
 	"time"
-
-	webhooks "github.com/standard-webhooks/standard-webhooks/libraries/go"
 
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/gen/hooks"
@@ -29,19 +26,45 @@ type target struct {
 	SealedSecret    []byte  `db:"sealed_secret"`
 	SealedOldSecret []byte  `db:"sealed_old_secret"`
 	OldSecretUntil  db.Time `db:"old_secret_until"`
+	sealedReplaced  [][]byte
 
 	Type        AuthorizationType `db:"type"`
 	Label       string            `db:"label"`
 	SealedValue []byte            `db:"sealed_value"`
 }
 
-func loadTarget(ctx context.Context, tx *db.Tx, key string) (to target, err error) {
+func (s *Store) loadTarget(ctx context.Context, tx *db.Tx, key string) (to target, err error) {
 	err = tx.Get(ctx, &to, `
 		SELECT s.*, COALESCE(a.type, '') AS type, COALESCE(a.label, '') AS label, secrets.sealed_value
-		FROM (SELECT `+subscriptionColumns+`, sealed_secret, sealed_old_secret, old_secret_until
+		FROM (SELECT `+subscriptions.columns+`, sealed_secret, sealed_old_secret, old_secret_until
 			FROM subscriptions WHERE key = $1) s
 		LEFT JOIN authorizations a ON a.key = authorization_key LEFT JOIN secrets ON secrets.key = a.secret_key`, key)
+	if err == nil {
+		err = s.loadReplaced(ctx, tx, &to)
+	}
 	return to, err
+}
+
+// credentials are a target's secrets in the clear.
+type credentials struct {
+	// signing starts with the present secret.
+	signing [][]byte
+	// value is the authorization's secret, if there is one.
+	value []byte
+}
+
+func (w *sender) unseal(to target) (c credentials, err error) {
+	for _, sealed := range append([][]byte{to.SealedSecret}, to.sealedReplaced...) {
+		secret, err := w.Vault.Unseal(signingLabel, sealed)
+		if err != nil {
+			return c, err
+		}
+		c.signing = append(c.signing, secret)
+	}
+	if to.Type != "" {
+		c.value, err = w.Vault.Unseal(secretLabel, to.SealedValue)
+	}
+	return c, err
 }
 
 // attempt sends a delivery once, and notes the outcome in it.
@@ -49,17 +72,20 @@ func (w *sender) attempt(ctx context.Context, to target, d *delivery) {
 	a := &Attempt{Number: d.Attempts + 1, BeganAt: db.Stamp(w.Now())}
 	limited, cancel := context.WithTimeout(ctx, attemptTimeout)
 	defer cancel()
-	request, err := w.newRequest(limited, to, d.Event, a.BeganAt.Time)
+	secrets, err := w.unseal(to)
+	var request *http.Request
+	if err == nil {
+		request, err = newRequest(limited, to, secrets, d.Event, a.BeganAt.Time)
+	}
 	var reply *http.Response
 	if err == nil {
 		reply, err = w.http.Do(request)
 	}
 	switch {
 	case err == nil:
-		// Reading a short reply to its end keeps the connection.
-		_, _ = io.CopyN(io.Discard, reply.Body, 4<<10)
+		a.Status, a.Reply = reply.StatusCode, readReply(reply.Body, to, secrets)
 		_ = reply.Body.Close()
-		a.Status, d.retryAfter = reply.StatusCode, parseRetryAfter(reply.Header.Get("Retry-After"), w.Now())
+		d.retryAfter = min(parseRetryAfter(reply.Header.Get("Retry-After"), w.Now()), maxRetryAfter)
 	case ctx.Err() != nil:
 		return // Postern is stopping, which is no fault of the receiver's.
 	default:
@@ -80,7 +106,9 @@ func parseRetryAfter(header string, now time.Time) time.Duration {
 	return 0
 }
 
-func (w *sender) newRequest(ctx context.Context, to target, e event.Event, now time.Time) (*http.Request, error) {
+func newRequest(
+	ctx context.Context, to target, secrets credentials, e event.Event, now time.Time,
+) (*http.Request, error) {
 	var encoded bytes.Buffer
 	encoder := json.NewEncoder(&encoded)
 	encoder.SetEscapeHTML(false)
@@ -93,7 +121,7 @@ func (w *sender) newRequest(ctx context.Context, to target, e event.Event, now t
 	if err != nil {
 		return nil, err
 	}
-	signature, err := w.sign(to, e.Key, now, body)
+	signature, err := sign(secrets.signing, e.Key, now, body)
 	if err != nil {
 		return nil, err
 	}
@@ -103,12 +131,7 @@ func (w *sender) newRequest(ctx context.Context, to target, e event.Event, now t
 	request.Header.Set("Webhook-Id", e.Key)
 	request.Header.Set("Webhook-Timestamp", timestamp)
 	request.Header.Set("Webhook-Signature", signature)
-	if to.Type == "" {
-		return request, nil
-	}
-
-	secret, err := w.Vault.Unseal(secretLabel, to.SealedValue)
-	switch to.Type {
+	switch secret := secrets.value; to.Type {
 	case Basic:
 		request.SetBasicAuth(to.Label, string(secret))
 	case APIKey:
@@ -120,28 +143,5 @@ func (w *sender) newRequest(ctx context.Context, to target, e event.Event, now t
 		request.Header.Set("Authorization", "HMAC "+to.Label+":"+base64.StdEncoding.EncodeToString(mac.Sum(nil)))
 		request.Header.Set("X-Timestamp", timestamp)
 	}
-	return request, err
-}
-
-// sign returns the webhook-signature header of Standard Webhooks.
-func (w *sender) sign(to target, id string, now time.Time, body []byte) (string, error) {
-	sealedSecrets := [][]byte{to.SealedSecret}
-	if now.Before(to.OldSecretUntil.Time) {
-		sealedSecrets = append(sealedSecrets, to.SealedOldSecret)
-	}
-	signatures := make([]string, len(sealedSecrets))
-	for i, sealed := range sealedSecrets {
-		secret, err := w.Vault.Unseal(signingLabel, sealed)
-		if err != nil {
-			return "", err
-		}
-		signer, err := webhooks.NewWebhookRaw(secret)
-		if err != nil {
-			return "", err
-		}
-		if signatures[i], err = signer.Sign(id, now, body); err != nil {
-			return "", err
-		}
-	}
-	return strings.Join(signatures, " "), nil
+	return request, nil
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 
 	"github.com/postern-id/postern/db"
+	"github.com/postern-id/postern/impl/internal/events/event"
 	"github.com/postern-id/postern/impl/internal/events/namespace"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
@@ -44,7 +45,9 @@ func (s *Store) CreateSecrets(ctx context.Context, drafts []Secret) ([]Secret, e
 		return nil, err
 	}
 	return drafts, s.DB.Tx(ctx, func(tx *db.Tx) error {
-		for _, secret := range drafts {
+		facts := make([]event.Facts, len(drafts))
+		for i, secret := range drafts {
+			facts[i] = secret.facts()
 			sealed := s.Vault.Seal(secretLabel, []byte(secret.NewValue))
 			if _, err := tx.Exec(ctx, `
 				INSERT INTO secrets (`+secretColumns+`, sealed_value)
@@ -53,7 +56,7 @@ func (s *Store) CreateSecrets(ctx context.Context, drafts []Secret) ([]Secret, e
 				return secrets.saved(secret.Object, err)
 			}
 		}
-		return nil
+		return s.Events.Record(ctx, tx, event.SecretCreated, facts...)
 	})
 }
 
@@ -95,17 +98,21 @@ func (s *Store) UpdateSecret(ctx context.Context, key string, edit func(*Secret)
 			return err
 		}
 		secret.UpdatedBy = access.From(ctx).Subject
-		_, err := tx.Exec(ctx, `
+		if _, err := tx.Exec(ctx, `
 			UPDATE secrets SET description = $2, version = $3, updated_at = $4, user_type = $5, updated_by = $6,
 				sealed_value = COALESCE($7, sealed_value)
 			WHERE key = $1`,
-			key, secret.Description, secret.Version, secret.UpdatedAt, secret.UserType, secret.UpdatedBy, sealed)
-		return err
+			key, secret.Description, secret.Version, secret.UpdatedAt, secret.UserType, secret.UpdatedBy, sealed,
+		); err != nil {
+			return err
+		}
+		return s.Events.Record(ctx, tx, event.SecretUpdated, secret.facts(secret.changesFrom(was)...))
 	})
 	return secret, err
 }
 
 // DeleteSecret removes a secret. It is a Conflict while an authorization uses it.
 func (s *Store) DeleteSecret(ctx context.Context, key string) error {
-	return secrets.remove(ctx, s.DB, key, "authorization", `SELECT name FROM authorizations WHERE secret_key = $1`)
+	return secrets.remove(ctx, s, key, event.SecretDeleted, "authorization",
+		`SELECT name FROM authorizations WHERE secret_key = $1`)
 }

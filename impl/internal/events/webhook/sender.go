@@ -1,18 +1,16 @@
 package webhook
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"log/slog"
-	"math/rand/v2"
 	"net/http"
-	"sync"
 	"time"
 
 	"github.com/riverqueue/river"
 
 	"github.com/postern-id/postern/db"
-	"github.com/postern-id/postern/impl/internal/events/event"
 	"github.com/postern-id/postern/impl/internal/platform/jobs"
 )
 
@@ -20,25 +18,19 @@ const (
 	// maxInFlight is how many deliveries one subscription gets at once, over all replicas.
 	maxInFlight    = 32
 	attemptTimeout = 15 * time.Second
-	// lease outlasts an attempt. Once it has run out, its holder is taken for dead.
-	lease = 25 * time.Second
 	// turn is how long one job goes on leasing, so that it ends within jobs.Timeout.
 	turn = 10 * time.Second
+	// linger is how long an answer waits for the rest of its batch, so that one transaction records them all.
+	linger = 25 * time.Millisecond
 
-	overdueEvery  = 15 * time.Second
-	disableAfter  = 5 * 24 * time.Hour
-	maxRetryAfter = 24 * time.Hour
+	overdueEvery = 15 * time.Second
 )
-
-// waits is the schedule of Standard Webhooks: ten attempts over about three days.
-var waits = []time.Duration{
-	5 * time.Second, 5 * time.Minute, 30 * time.Minute, 2 * time.Hour, 5 * time.Hour,
-	10 * time.Hour, 14 * time.Hour, 20 * time.Hour, 24 * time.Hour,
-}
 
 // sendDue is the job that sends whatever is due for a subscription.
 type sendDue struct {
 	Subscription string `json:"subscription"`
+	// Awaits is the Pace.NextAt that this job is to come back for, if any.
+	Awaits time.Time `json:"awaits,omitzero"`
 }
 
 func (sendDue) Kind() string { return "send_due" }
@@ -81,179 +73,104 @@ func (w *sender) wakeOverdue(ctx context.Context) error {
 	})
 }
 
-// batch is the deliveries that one sender holds.
-type batch struct {
-	target      target
-	leasedUntil db.Time
-	deliveries  []delivery
+// run is one sendDue job at work.
+type run struct {
+	*sender
+	sendDue
+	finished chan *delivery
+	inFlight int
+	// slept is set if the last wait ended because Awaits had come.
+	slept bool
 }
 
-type delivery struct {
-	event.Event
-	Attempts int `db:"attempts"`
-	Failures int `db:"failures"`
-
-	// attempt is nil if the sender was stopped before it had an answer.
-	attempt    *Attempt
-	retryAfter time.Duration
-}
-
-// work records one batch and leases the next in the same transaction, until nothing is due.
-func (w *sender) work(ctx context.Context, job *river.Job[sendDue]) error {
+// work records the answers that have come and leases what is due in the same
+// transaction, until nothing is left. It never waits for one request in particular.
+func (w *sender) work(ctx context.Context, job *river.Job[sendDue]) (failure error) {
+	r := &run{sender: w, sendDue: job.Args, finished: make(chan *delivery, maxInFlight)}
 	turnEnds := w.Now().Add(turn)
-	var held batch
+	var answered []*delivery
 	for {
-		goOn := ctx.Err() == nil && w.Now().Before(turnEnds)
-		err := w.DB.Tx(ctx, func(tx *db.Tx) error {
-			if err := tx.Lock(ctx, senderLock(job.Args.Subscription)); err != nil {
-				return err
+		next, err := r.step(ctx, answered, failure == nil && ctx.Err() == nil && w.Now().Before(turnEnds))
+		if err != nil {
+			next = &batch{}
+			if !errors.Is(err, db.ErrNoRows) { // That means the subscription has been deleted.
+				failure = cmp.Or(failure, err)
 			}
-			to, err := loadTarget(ctx, tx, job.Args.Subscription)
-			if err != nil {
-				return err
-			}
-			if err := w.record(ctx, tx, &to, held); err != nil {
-				return err
-			}
-			if held = (batch{target: to}); !goOn {
-				return w.wake(ctx, tx, to.Subscription, time.Time{})
-			}
-			return w.lease(ctx, tx, &held)
-		})
-		if errors.Is(err, db.ErrNoRows) { // The subscription has been deleted.
-			return nil
 		}
-		if err != nil || len(held.deliveries) == 0 {
+		for _, d := range next.deliveries {
+			r.inFlight++
+			go func() {
+				w.attempt(ctx, next.target, d)
+				r.finished <- d
+			}()
+		}
+		if r.inFlight == 0 && next.pause == 0 {
+			return failure
+		}
+		answered = r.collect(next)
+		r.slept = len(answered) == 0
+	}
+}
+
+// step is one transaction. Unless the run may go on, it leaves what is due to a new job.
+func (r *run) step(ctx context.Context, answered []*delivery, goOn bool) (*batch, error) {
+	next := &batch{}
+	return next, r.DB.Tx(ctx, func(tx *db.Tx) (err error) {
+		if err := tx.Lock(ctx, senderLock(r.Subscription)); err != nil {
 			return err
 		}
-		var sending sync.WaitGroup
-		for i := range held.deliveries {
-			sending.Go(func() { w.attempt(ctx, held.target, &held.deliveries[i]) })
-		}
-		sending.Wait()
-	}
-}
-
-func (w *sender) lease(ctx context.Context, tx *db.Tx, b *batch) error {
-	if b.target.Status != Active {
-		return nil
-	}
-	now := db.Stamp(w.Now())
-	b.leasedUntil = db.Time{Time: now.Add(lease)}
-	var inFlight int
-	if err := tx.Get(ctx, &inFlight, `
-		SELECT COUNT(*) FROM deliveries WHERE subscription_key = $1 AND leased_until > $2`,
-		b.target.Key, now); err != nil || inFlight >= maxInFlight {
-		return err
-	}
-	if err := tx.Select(ctx, &b.deliveries, `
-		SELECT key, type, data, created_at, attempts, failures FROM events JOIN (
-			SELECT event_key, attempts, failures FROM deliveries
-			WHERE subscription_key = $1 AND due_at <= $2 AND (leased_until IS NULL OR leased_until <= $2)
-			ORDER BY due_at LIMIT $3) due ON key = event_key`,
-		b.target.Key, now, maxInFlight-inFlight); err != nil || len(b.deliveries) == 0 {
-		return err
-	}
-	// On PostgreSQL these events may be newer than a change that the first reading missed.
-	current, err := loadTarget(ctx, tx, b.target.Key)
-	if err != nil || current.Status != Active {
-		b.deliveries = nil
-		return err
-	}
-	b.target = current
-	return b.set(ctx, tx, b.deliveries, `leased_until = $2`)
-}
-
-// set updates some of a batch's deliveries. In assignments, $2 is the end of the lease.
-func (b batch) set(ctx context.Context, tx *db.Tx, some []delivery, assignments string) error {
-	if len(some) == 0 {
-		return nil
-	}
-	args := db.Args{b.target.Key, b.leasedUntil}
-	keys := make([]string, len(some))
-	for i, d := range some {
-		keys[i] = d.Key
-	}
-	query := `UPDATE deliveries SET ` + assignments +
-		` WHERE subscription_key = $1 AND event_key IN (` + args.AddTexts(keys) + `)`
-	_, err := tx.Exec(ctx, query, args...)
-	return err
-}
-
-// release ends a lease, unless another sender has taken it over since.
-const release = `leased_until = NULLIF(leased_until, $2)`
-
-func (w *sender) record(ctx context.Context, tx *db.Tx, to *target, b batch) error {
-	var succeeded, stopped []delivery
-	var rows [][]any
-	var gone bool
-	for _, d := range b.deliveries {
-		if d.attempt == nil {
-			stopped = append(stopped, d)
-			continue
-		}
-		a := d.attempt
-		if a.Succeeded() {
-			succeeded = append(succeeded, d)
-		} else if err := w.recordFailure(ctx, tx, b, d); err != nil {
+		if next.target, err = r.loadTarget(ctx, tx, r.Subscription); err != nil {
 			return err
 		}
-		gone = gone || a.Status == http.StatusGone
-		rows = append(rows, []any{to.Key, d.Key, a.Number, a.Status, a.Error, a.TookMS, a.BeganAt, a.NextAt})
-	}
-	if err := b.set(ctx, tx, stopped, release); err != nil || len(rows) == 0 {
-		return err
-	}
-	if err := b.set(ctx, tx, succeeded, release+`, attempts = attempts + 1, failures = 0, due_at = NULL`); err != nil {
-		return err
-	}
-	const insert = `
-		INSERT INTO attempts (subscription_key, event_key, number, status, error, took_ms, began_at, next_at)`
-	if err := tx.InsertRows(ctx, insert, rows); err != nil {
-		return err
-	}
-	return w.judge(ctx, tx, &to.Subscription, len(succeeded) > 0, gone)
-}
-
-func (w *sender) recordFailure(ctx context.Context, tx *db.Tx, b batch, d delivery) error {
-	tx.AfterCommit(func() { w.Stats.FailedDeliveries.Add(1) })
-	if d.Failures < len(waits) && d.attempt.Status != http.StatusGone {
-		// Jitter keeps the retries of one outage from all arriving together.
-		wait := max(waits[d.Failures], min(d.retryAfter, maxRetryAfter))
-		d.attempt.NextAt.Time = w.Now().Add(wait + rand.N(wait/10)) //nolint:gosec // Jitter is no secret.
-		if err := w.wake(ctx, tx, b.target.Subscription, d.attempt.NextAt.Time); err != nil {
+		sub := &next.target.Subscription
+		stored := sub.Pace
+		sub.Pace = sub.PaceAt(r.Now())
+		if err := r.record(ctx, tx, sub, answered); err != nil {
 			return err
 		}
-	}
-	_, err := tx.Exec(ctx, `
-		UPDATE deliveries SET `+release+`, attempts = attempts + 1, failures = failures + 1, due_at = $4
-		WHERE subscription_key = $1 AND event_key = $3`, b.target.Key, b.leasedUntil, d.Key, d.attempt.NextAt)
-	return err
+		switch {
+		case sub.Status != Active:
+		case goOn:
+			err = r.lease(ctx, tx, next)
+		default:
+			err = r.handOver(ctx, tx, time.Time{})
+		}
+		if err != nil {
+			return err
+		}
+		return savePace(ctx, tx, sub.Key, stored, sub.Pace)
+	})
 }
 
-// judge keeps track of a subscription's health, and disables one that is gone or has long failed.
-func (w *sender) judge(ctx context.Context, tx *db.Tx, sub *Subscription, anySucceeded, gone bool) error {
-	was := *sub
-	switch {
-	case anySucceeded:
-		sub.FailingSince = db.Time{}
-	case sub.FailingSince.IsZero():
-		sub.FailingSince = db.Stamp(w.Now())
-	case w.Now().Sub(sub.FailingSince.Time) >= disableAfter:
-		sub.Status, sub.DisabledReason = Disabled, "Every attempt has failed for five days."
+// handOver leaves the work to a new job, with the duty to come back if this run had it.
+func (r *run) handOver(ctx context.Context, tx *db.Tx, at time.Time) error {
+	successor := r.sendDue
+	r.Awaits = time.Time{}
+	return r.Jobs.Add(ctx, tx, successor, at)
+}
+
+// collect waits for an answer or the end of the batch's pause, and returns the answers that have come.
+func (r *run) collect(latest *batch) (answered []*delivery) {
+	var timeUp <-chan time.Time
+	if latest.pause > 0 {
+		timeUp = time.After(latest.pause)
 	}
-	if gone {
-		sub.Status, sub.DisabledReason = Disabled, "The receiver answered 410 Gone."
+	open := len(latest.deliveries)
+	for {
+		select {
+		case d := <-r.finished:
+			r.inFlight--
+			if answered = append(answered, d); d.batch == latest {
+				open--
+			}
+			if open == 0 && len(r.finished) == 0 {
+				return answered
+			}
+			if len(answered) == 1 && (latest.pause == 0 || latest.pause > linger) {
+				timeUp = time.After(linger)
+			}
+		case <-timeUp:
+			return answered
+		}
 	}
-	if sub.Status != was.Status {
-		sub.Version++
-		w.log.WarnContext(ctx, "disabled a subscription",
-			"namespace", sub.Namespace, "subscription", sub.Name, "reason", sub.DisabledReason)
-	} else if sub.FailingSince.Equal(was.FailingSince.Time) {
-		return nil
-	}
-	_, err := tx.Exec(ctx,
-		`UPDATE subscriptions SET status = $2, disabled_reason = $3, failing_since = $4, version = $5 WHERE key = $1`,
-		sub.Key, sub.Status, sub.DisabledReason, sub.FailingSince, sub.Version)
-	return err
 }

@@ -4,7 +4,8 @@
 // with the change that caused them. The job only names a subscription: a sender
 // leases a bounded batch of that subscription's due rows. A queue with one job
 // for each delivery would be simpler, but one slow receiver's backlog would
-// then stand before everyone else's events.
+// then stand before everyone else's events. A receiver that asks for fewer
+// requests gets a Pace, which is stored so that all replicas keep to it.
 package webhook
 
 import (

@@ -3,8 +3,6 @@ package webhook
 import (
 	"cmp"
 	"context"
-	"crypto/rand"
-	"encoding/base64"
 	"encoding/json"
 	"errors"
 	"regexp"
@@ -16,14 +14,9 @@ import (
 	"github.com/postern-id/postern/impl/internal/events/namespace"
 	"github.com/postern-id/postern/impl/internal/platform/access"
 	"github.com/postern-id/postern/impl/internal/platform/fault"
-	"github.com/postern-id/postern/impl/internal/platform/vault"
 )
 
-const (
-	signingLabel    vault.Label = "signing secret"
-	rotationOverlap             = 24 * time.Hour
-	testType        event.Type  = "subscription.test"
-)
+const testType event.Type = "subscription.test"
 
 // Status says whether a subscription's events are sent, or wait.
 type Status string
@@ -45,13 +38,16 @@ type Subscription struct {
 	DisabledReason   string  `db:"disabled_reason"`
 	// FailingSince is zero unless the latest attempts have all failed.
 	FailingSince db.Time `db:"failing_since"`
-	// SigningSecret is set only by the call that made it.
+	// Pace is as it was stored. PaceAt says whether it still holds.
+	Pace
+	// SigningSecret may be given with a new subscription or a change. It comes
+	// back only from the calls that create a subscription or rotate its secret.
 	SigningSecret string `db:"-"`
 }
 
 const subscriptionColumns = objectColumns + `, patterns, url, authorization_key, status, disabled_reason, failing_since`
 
-var subscriptions = table[Subscription]{"subscription", "subscriptions", subscriptionColumns}
+var subscriptions = table[Subscription]{"subscription", "subscriptions", subscriptionColumns + `, ` + paceColumns}
 
 func (s Subscription) row() []any {
 	return s.values(s.Patterns, s.URL, s.AuthorizationKey, s.Status, s.DisabledReason, s.FailingSince)
@@ -64,9 +60,15 @@ func (s *Store) CreateSubscription(ctx context.Context, sub Subscription) (Subsc
 		return Subscription{}, err
 	}
 	sub.Status = cmp.Or(sub.Status, Active)
-	sealed := s.newSigningSecret(&sub)
+	sub.SigningSecret = cmp.Or(sub.SigningSecret, newSigningSecret())
+	var problems fault.Problems
+	sealed := s.Vault.Seal(signingLabel, decodeSigningSecret(sub.SigningSecret, &problems))
 	return sub, inNamespace(ctx, s.DB, sub.Namespace, func(tx *db.Tx) error {
-		if err := s.checkSubscription(ctx, tx, sub, Subscription{}, nil); err != nil {
+		if err := s.checkSubscription(ctx, tx, sub, Subscription{}, problems); err != nil {
+			return err
+		}
+		// This comes first, so that it is not sent to a receiver that cannot know its secret yet.
+		if err := s.Events.Record(ctx, tx, event.SubscriptionCreated, sub.facts()); err != nil {
 			return err
 		}
 		_, err := tx.Exec(ctx, `
@@ -75,13 +77,6 @@ func (s *Store) CreateSubscription(ctx context.Context, sub Subscription) (Subsc
 			append(sub.row(), sealed)...)
 		return subscriptions.saved(sub.Object, err)
 	})
-}
-
-func (s *Store) newSigningSecret(sub *Subscription) (sealed []byte) {
-	secret := make([]byte, 32)
-	_, _ = rand.Read(secret)
-	sub.SigningSecret = "whsec_" + base64.StdEncoding.EncodeToString(secret)
-	return s.Vault.Seal(signingLabel, secret)
 }
 
 // UpdateSubscription lets edit change a subscription. It can fail with Invalid or Conflict.
@@ -95,22 +90,46 @@ func (s *Store) UpdateSubscription(
 		if err := s.advance(was.Object, &sub.Object, &problems); err != nil {
 			return err
 		}
+		var secret []byte
+		if sub.SigningSecret != "" {
+			secret, sub.SigningSecret = decodeSigningSecret(sub.SigningSecret, &problems), ""
+		}
 		if err := s.checkSubscription(ctx, tx, sub, was, problems); err != nil {
 			return err
 		}
-		if sub.Status != was.Status {
-			sub.DisabledReason, sub.FailingSince = "", db.Time{}
+		if err := saveSubscription(ctx, tx, &sub, was); err != nil {
+			return err
 		}
-		if _, err := tx.Exec(ctx, `
-			UPDATE subscriptions SET name = $3, description = $4, version = $5, updated_at = $7,
-				patterns = $8, url = $9,
-				authorization_key = $10, status = $11, disabled_reason = $12, failing_since = $13
-			WHERE key = $1 AND namespace = $2 AND created_at = $6`, sub.row()...); err != nil {
-			return subscriptions.saved(sub.Object, err)
+		changed := sub.changesFrom(was)
+		if secret != nil {
+			replaced, err := s.replaceSigningSecret(ctx, tx, key, secret)
+			if err != nil {
+				return err
+			}
+			changed.note(signingField, replaced)
+		}
+		if err := s.announceUpdate(ctx, tx, sub, changed...); err != nil {
+			return err
 		}
 		return s.wake(ctx, tx, sub, time.Time{})
 	})
 	return sub, err
+}
+
+func saveSubscription(ctx context.Context, tx *db.Tx, sub *Subscription, was Subscription) error {
+	if sub.Status != was.Status {
+		sub.DisabledReason, sub.FailingSince = "", db.Time{}
+	}
+	if sub.Status != was.Status || sub.URL != was.URL {
+		sub.Pace = Pace{}
+	}
+	if _, err := tx.Exec(ctx, `
+		UPDATE subscriptions SET name = $3, description = $4, version = $5, updated_at = $7, patterns = $8, url = $9,
+			authorization_key = $10, status = $11, disabled_reason = $12, failing_since = $13
+		WHERE key = $1 AND namespace = $2 AND created_at = $6`, sub.row()...); err != nil {
+		return subscriptions.saved(sub.Object, err)
+	}
+	return savePace(ctx, tx, sub.Key, was.Pace, sub.Pace)
 }
 
 // changeSubscription also keeps senders from writing to the subscription meanwhile.
@@ -157,31 +176,20 @@ func (s *Store) checkSubscription(
 	return problems.Err()
 }
 
-// RotateSigningSecret makes a new secret. For a day, deliveries are signed with the old one too.
-func (s *Store) RotateSigningSecret(ctx context.Context, key string) (sub Subscription, err error) {
-	err = s.changeSubscription(ctx, key, access.Edit, func(tx *db.Tx, was Subscription) error {
-		sub = was
-		sub.Version, sub.UpdatedAt = was.Version+1, db.Stamp(s.Now())
-		_, err := tx.Exec(ctx, `
-			UPDATE subscriptions SET sealed_old_secret = sealed_secret, sealed_secret = $2, old_secret_until = $3,
-				version = $4, updated_at = $5
-			WHERE key = $1`, key, s.newSigningSecret(&sub), s.Now().Add(rotationOverlap), sub.Version, sub.UpdatedAt)
-		return err
-	})
-	return sub, err
-}
-
 // SendTest queues an event for one subscription, whatever its patterns are.
 func (s *Store) SendTest(ctx context.Context, key string) (sent event.Event, err error) {
 	data, err := json.Marshal(event.Facts{ID: key, Actor: access.From(ctx).Subject})
 	if err != nil {
 		return event.Event{}, err
 	}
-	err = subscriptions.change(ctx, s.DB, key, access.Edit, func(tx *db.Tx, sub Subscription) error {
+	err = s.changeSubscription(ctx, key, access.Edit, func(tx *db.Tx, sub Subscription) error {
 		if sent, err = s.Events.Append(ctx, tx, sub.Namespace, testType, data); err != nil {
 			return err
 		}
-		return s.queueFor(ctx, tx, sub, sent)
+		if err := s.queueFor(ctx, tx, sub, sent); err != nil {
+			return err
+		}
+		return s.sendNow(ctx, tx, sub)
 	})
 	return sent, err
 }
@@ -198,8 +206,10 @@ func (s *Store) Subscription(ctx context.Context, key string) (Subscription, err
 
 // DeleteSubscription removes a subscription and drops what waits for it.
 func (s *Store) DeleteSubscription(ctx context.Context, key string) error {
-	return s.changeSubscription(ctx, key, access.Delete, func(tx *db.Tx, _ Subscription) error {
-		_, err := tx.Exec(ctx, `DELETE FROM subscriptions WHERE key = $1`, key)
-		return err
+	return s.changeSubscription(ctx, key, access.Delete, func(tx *db.Tx, sub Subscription) error {
+		if _, err := tx.Exec(ctx, `DELETE FROM subscriptions WHERE key = $1`, key); err != nil {
+			return err
+		}
+		return s.Events.Record(ctx, tx, event.SubscriptionDeleted, sub.facts())
 	})
 }

@@ -10,8 +10,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/postern-id/postern/conformance/probe"
 	"github.com/postern-id/postern/db"
 	"github.com/postern-id/postern/db/dbtest"
+	"github.com/postern-id/postern/gen/notification"
 	"github.com/postern-id/postern/impl/internal/servertest"
 	"github.com/postern-id/postern/mockwebhook"
 )
@@ -65,6 +67,7 @@ func TestRetriesFollowTheScheduleAndFiveDaysOfFailureDisable(t *testing.T) {
 		s.Publish("shop", "b", `{}`)
 		subscriber.Attempts(11)
 		assert.Contains(t, *subscriber.Read().DisabledReason, "five days")
+		assert.Equal(t, 1, s.Count("events WHERE type = 'subscription.disabled' AND data LIKE '%five days%'"))
 	})
 }
 
@@ -130,5 +133,63 @@ func TestNoAcknowledgedEventIsLostWhenTheProcessIsKilled(t *testing.T) {
 		for _, id := range acknowledged {
 			p.Eventually("the delivery of "+id, func() bool { _, ok := delivered.Load(id); return ok })
 		}
+	})
+}
+
+func TestEachReplacedSigningSecretHasADayOfItsOwn(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
+		subscriber := s.Subscribe("shop", "*")
+		secrets := []string{*subscriber.SigningSecret}
+		for range 3 {
+			s.Clock.Advance(2 * time.Hour)
+			rotated := s.Got(s.Events.RotateSigningSecret(s.Ctx, subscriber.ID)).Is(200)
+			secrets = append(secrets, *probe.Decode[notification.Subscription](rotated).SigningSecret)
+		}
+		s.Clock.Advance(19 * time.Hour)
+		for i, oldest := range secrets {
+			subscriber.Demand(func(c *mockwebhook.Config) { c.SigningSecret = oldest })
+			s.Publish("shop", "a", `{}`)
+			assert.Len(t, strings.Fields(subscriber.Received(i + 1)[i].Header.Get("Webhook-Signature")), len(secrets)-i)
+			subscriber.Attempts(i + 1)
+			servertest.AssertHidden(t, s.Dump(), strings.TrimPrefix(oldest, "whsec_"))
+			s.Clock.Advance(2 * time.Hour)
+		}
+	})
+}
+
+func TestALongSecretThatTheReceiverQuotesIsNotKept(t *testing.T) {
+	s := servertest.One(t)
+	subscriber := s.Subscribe("shop", "*")
+	authorization := s.NewAuthorization("API_KEY", "X-Key", s.NewSecret("shop", "s", strings.Repeat("secret-", 1000)))
+	subscriber.Change(`{"_webhook":{"_authorization":{"_id":"` + authorization.ID + `"}}}`).Is(200)
+	subscriber.Answer(func(call mockwebhook.Call) mockwebhook.Reply {
+		return mockwebhook.Reply{Body: "got " + call.Header.Get("X-Key")}
+	})
+	s.Publish("shop", "a", `{}`)
+	assert.Equal(t, "got [hidden]", *subscriber.Attempts(1)[0].Reply)
+}
+
+func TestALongReplayAndALongBacklogMissNothing(t *testing.T) {
+	const copies = 10_500
+	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
+		subscriber := s.Subscribe("shop", "*")
+		began := s.Clock.Now()
+		s.Publish("shop", "old", `{}`)
+		subscriber.Attempts(1)
+		subscriber.Change(`{"_status":"PAUSED"}`).Is(200)
+		_, err := s.DB().Exec(s.Ctx, `DELETE FROM events WHERE namespace <> 'shop'`)
+		s.Must(err)
+		s.Must(dbtest.Grow(s.Ctx, s.DB(), copies, "events", "deliveries"))
+		s.Clock.Advance(time.Hour)
+		between := s.Clock.Now()
+		s.Publish("shop", "new", `{}`)
+
+		replay := func(span notification.ReplayRange) int {
+			return probe.Decode[notification.Replayed](s.Got(s.Events.ReplayRange(s.Ctx, subscriber.ID, span)).Is(202)).Count
+		}
+		assert.Equal(t, 1, replay(notification.ReplayRange{Since: between}))
+		assert.Equal(t, copies+1, replay(notification.ReplayRange{Since: began, Until: &between}))
+		counted := s.Got(s.Events.CountBacklog(s.Ctx, subscriber.ID)).Is(200)
+		assert.Equal(t, copies+2, probe.Decode[notification.BacklogCount](counted).Count)
 	})
 }

@@ -170,7 +170,7 @@ func (c *Console) subscription(ctx context.Context, query url.Values) (screen, e
 }
 
 func (c *Console) attempts(ctx context.Context, key string, query url.Values) (*table, error) {
-	found, err := c.Webhooks.Attempts(ctx, key, listing(query))
+	found, err := c.Webhooks.Attempts(ctx, key, webhook.AttemptFilter{}, listing(query))
 	t := &table{
 		Columns: []string{"When", "Event", "Try", "Status", "Error", "Took", ""},
 		Empty:   "Nothing has been sent yet.",
