@@ -26,6 +26,7 @@ type commands struct {
 	Scope        scopeCommands        `cmd:"" group:"Manage" help:"Manage what clients may ask for."`
 	Hook         hookCommands         `cmd:"" group:"Manage" help:"Manage and try the web hooks that shape tokens."`
 	Subscription subscriptionCommands `cmd:"" group:"Manage" help:"Manage the receivers of events."`
+	Event        eventCommands        `cmd:"" group:"Manage" help:"Look at an event."`
 	Keys         keysCommands         `cmd:"" group:"Manage" help:"Rotate the signing key or the secret key."`
 	Cert         certCommand          `cmd:"" group:"Manage" help:"Manage client certificates."`
 

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/oapi-codegen/nullable"
+
 	"github.com/postern-id/postern/gen/notification"
 	"github.com/postern-id/postern/impl/internal/api/contract"
 )
@@ -15,11 +17,19 @@ type subscriptionCommands struct {
 	Create subscriptionCreate `cmd:"" help:"Create a subscription, and show its signing secret once."`
 	Update subscriptionUpdate `cmd:"" help:"Change, pause or resume a subscription."`
 	Delete subscriptionDelete `cmd:"" help:"Delete a subscription, and drop what waits for it."`
+
+	Rotate   subscriptionRotate   `cmd:"" help:"Make a new signing secret. The old one signs too for a day."`
+	Test     subscriptionTest     `cmd:"" help:"Send a test event."`
+	Attempts subscriptionAttempts `cmd:"" help:"List the latest attempts, with their replies."`
+	Backlog  subscriptionBacklog  `cmd:"" help:"List or count the events that wait."`
+	Replay   subscriptionReplay   `cmd:"" help:"Send events again."`
 }
 
 func (subscriptionCommands) Help() string {
 	return examples("subscription create crm https://crm.example.com/events --event 'identity.*'",
-		"subscription update crm --status PAUSED")
+		"subscription update crm --status PAUSED",
+		"subscription attempts crm --failed",
+		"subscription replay crm --since 2h")
 }
 
 type subscriptionList struct{ remote }
@@ -75,6 +85,17 @@ func (c subscriptionShow) Run(ctx context.Context, a *apis) error { return a.sho
 type subscriptionFields struct {
 	Description   *string `help:"A note for people."`
 	Authorization *string `placeholder:"NAME" help:"An authorization in the same namespace. An empty one means none."`
+
+	SigningSecretStdin bool `help:"Read a signing secret of your own, whsec_…, from standard input."`
+}
+
+// signingSecret is empty unless one is given.
+func (f subscriptionFields) signingSecret() (nullable.Nullable[string], error) {
+	if !f.SigningSecretStdin {
+		return nil, nil
+	}
+	secret, err := readSecret()
+	return nullable.NewNullableWithValue(secret), err
 }
 
 func (f subscriptionFields) webhook(
@@ -112,13 +133,22 @@ func (c subscriptionCreate) Run(ctx context.Context, a *apis) error {
 	if err != nil {
 		return err
 	}
-	return a.show(read[notification.Subscription](a.events.CreateSubscription(ctx, notification.NewSubscription{
-		Name:        c.Name,
-		Namespaces:  []string{c.Namespace},
-		Description: c.Description,
-		Events:      c.Event,
-		Webhook:     webhook,
-	})))
+	secret, err := c.signingSecret()
+	if err != nil {
+		return err
+	}
+	created, err := read[notification.Subscription](a.events.CreateSubscription(ctx, notification.NewSubscription{
+		Name:          c.Name,
+		Namespaces:    []string{c.Namespace},
+		Description:   c.Description,
+		Events:        c.Event,
+		Webhook:       webhook,
+		SigningSecret: secret,
+	}))
+	if c.SigningSecretStdin { // It was kept off the screen on the way in.
+		created.SigningSecret = nil
+	}
+	return a.show(created, err)
 }
 
 type subscriptionUpdate struct {
@@ -138,13 +168,28 @@ func (c subscriptionUpdate) Run(ctx context.Context, a *apis) error {
 	if err != nil {
 		return err
 	}
+	secret, err := c.signingSecret()
+	if err != nil {
+		return err
+	}
 	change := notification.SubscriptionChange{
-		Description: c.Description,
-		Events:      given(c.Event),
-		Status:      c.Status,
-		Webhook:     &webhook,
+		Description:   c.Description,
+		Events:        given(c.Event),
+		Status:        c.Status,
+		Webhook:       &webhook,
+		SigningSecret: secret,
 	}
 	return a.show(read[notification.Subscription](a.events.PatchSubscription(ctx, found.ID, nil, change)))
+}
+
+type subscriptionRotate struct{ byName }
+
+func (c subscriptionRotate) Run(ctx context.Context, a *apis) error {
+	found, err := c.find(ctx, a)
+	if err != nil {
+		return err
+	}
+	return a.show(read[notification.Subscription](a.events.RotateSigningSecret(ctx, found.ID)))
 }
 
 type subscriptionDelete struct{ byName }

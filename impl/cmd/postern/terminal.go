@@ -16,11 +16,13 @@ import (
 // printer writes results for a person, or as JSON for a program.
 type printer struct{ json bool }
 
+func actsOnTerminal(r rune) bool { return unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) }
+
 // printable escapes what a terminal would act on, so that a name stays text.
 func printable(text string) string {
 	var safe strings.Builder
 	for _, r := range text {
-		if unicode.IsControl(r) || unicode.Is(unicode.Bidi_Control, r) {
+		if actsOnTerminal(r) {
 			safe.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
 		} else {
 			safe.WriteRune(r)
@@ -30,10 +32,23 @@ func printable(text string) string {
 }
 
 func printJSON[T any](value T) error {
-	encoder := json.NewEncoder(os.Stdout)
+	var encoded, safe strings.Builder
+	encoder := json.NewEncoder(&encoded)
 	encoder.SetIndent("", "  ")
 	encoder.SetEscapeHTML(false)
-	return encoder.Encode(value)
+	if err := encoder.Encode(value); err != nil {
+		return err
+	}
+	// The encoder escapes only the controls below the space.
+	for _, r := range encoded.String() {
+		if r > ' ' && actsOnTerminal(r) {
+			fmt.Fprintf(&safe, `\u%04x`, r)
+		} else {
+			safe.WriteRune(r)
+		}
+	}
+	_, err := os.Stdout.WriteString(safe.String())
+	return err
 }
 
 func printRows(rows [][]string) error {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"net/url"
+	"slices"
 	"strings"
 
 	"github.com/postern-id/postern/impl/internal/apps/client"
@@ -24,9 +25,14 @@ func (c *Console) audit(ctx context.Context, query url.Values) (screen, error) {
 		if err := json.Unmarshal([]byte(e.Data), &facts); err != nil {
 			return screen{}, err
 		}
-		details := client.Distinct(append([]string{facts.Change, facts.Member, facts.Reason}, facts.Methods...))
+		details := client.Distinct(slices.Concat(
+			[]string{facts.Change, facts.Member, facts.Status, facts.Reason, facts.Event}, facts.Methods, facts.Fields))
+		about := facts.ID
+		if facts.Name != "" {
+			about = facts.Name + " in " + facts.Namespace
+		}
 		t.add(when(e.CreatedAt), cell{Text: string(e.Type), Link: "/admin/audit?q=" + url.QueryEscape(string(e.Type))},
-			plain(facts.ID), plain(facts.Actor), plain(facts.Address), plain(strings.Join(details, ", ")))
+			plain(about), plain(facts.Actor), plain(facts.Address), plain(strings.Join(details, ", ")))
 	}
 	return screen{
 		Title:  "Audit log",

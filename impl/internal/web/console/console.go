@@ -102,6 +102,8 @@ func (c *Console) resources() map[string]resource {
 		},
 		"/subscriptions":  {"/subscriptions", c.subscriptions, map[string]action{"create": c.createSubscription}},
 		"/subscription":   {"/subscriptions", c.subscription, c.subscriptionActions()},
+		"/backlog":        {"/subscriptions", c.backlog, nil},
+		"/event":          {"/subscriptions", c.event, nil},
 		"/authorizations": {"/authorizations", c.authorizations, map[string]action{"create": c.createAuthorization}},
 		"/authorization": {
 			"/authorizations",
@@ -174,19 +176,21 @@ func (c *Console) serve(w http.ResponseWriter, r *http.Request, path string, ser
 
 // notices are chosen by a word in the address, so that no link can make the page say something else.
 var notices = map[string]string{
-	"create":     "Created.",
-	"save":       "Saved.",
-	"delete":     "Deleted.",
-	"join":       "Added to the group.",
-	"add":        "Added to the group.",
-	"leave":      "Taken out of the group.",
-	"end":        "That session has ended.",
-	"totp":       "Two-step sign-in is off.",
-	"drop":       "The unconfirmed address is gone.",
-	"reset":      "The password is reset.",
-	"test":       "A test event is on its way.",
-	"replay":     "The delivery is queued again.",
-	"replay-all": "The failed deliveries are queued again.",
+	"create":      "Created.",
+	"save":        "Saved.",
+	"delete":      "Deleted.",
+	"join":        "Added to the group.",
+	"add":         "Added to the group.",
+	"leave":       "Taken out of the group.",
+	"end":         "That session has ended.",
+	"totp":        "Two-step sign-in is off.",
+	"drop":        "The unconfirmed address is gone.",
+	"reset":       "The password is reset.",
+	"test":        "A test event is on its way.",
+	"replay":      "The delivery is queued again.",
+	"replay-all":  "The failed deliveries are queued again.",
+	"replay-span": "The events of that span are queued again.",
+	"own-secret":  "That is the signing secret now.",
 }
 
 // link is the address of a page. An id goes in the query, where a slash in it is safe from proxies.

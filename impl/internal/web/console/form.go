@@ -41,6 +41,7 @@ const (
 	number   inputType = "number"
 	masked   inputType = "password"
 	lines    inputType = "lines"
+	moment   inputType = "datetime-local"
 )
 
 type option struct{ Value, Label string }

@@ -72,6 +72,8 @@ type cell struct {
 	Text, Link string
 	Do, Item   string
 	Tone       tone
+	// Foreign marks another server's text, which is kept within a box of its own.
+	Foreign bool
 }
 
 type tone string

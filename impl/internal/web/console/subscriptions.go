@@ -3,7 +3,6 @@ package console
 import (
 	"context"
 	"net/url"
-	"strconv"
 	"strings"
 
 	"github.com/postern-id/postern/db"
@@ -35,6 +34,16 @@ func subscriptionFields(sub webhook.Subscription, authorization string) []field 
 			Hint:  "The name of one in the same namespace, or empty.",
 		},
 		description(sub.Object),
+	}
+}
+
+func ownSecret(required bool) field {
+	return field{
+		Name:     "_signingSecret",
+		Label:    "Signing secret of your own",
+		Type:     masked,
+		Required: required,
+		Hint:     "For a receiver that has one already: whsec_…",
 	}
 }
 
@@ -100,7 +109,7 @@ func (c *Console) subscriptions(ctx context.Context, query url.Values) (screen, 
 				Form: &form{
 					Do:     "create",
 					Submit: "Create the subscription",
-					Fields: newObjectFields(subscriptionFields(webhook.Subscription{}, "")...),
+					Fields: append(newObjectFields(subscriptionFields(webhook.Subscription{}, "")...), ownSecret(false)),
 				},
 			},
 			{Table: t},
@@ -109,13 +118,17 @@ func (c *Console) subscriptions(ctx context.Context, query url.Values) (screen, 
 }
 
 func (c *Console) createSubscription(ctx context.Context, _ string, in input) (outcome, error) {
-	sub := webhook.Subscription{Object: readNewObject(in)}
+	sub := webhook.Subscription{Object: readNewObject(in), SigningSecret: in.text("_signingSecret")}
 	edit, err := c.readSubscription(ctx, sub.Namespace, in)
 	if err != nil {
 		return outcome{}, err
 	}
 	edit(&sub)
-	return withSigningSecret(c.Webhooks.CreateSubscription(ctx, sub))
+	created, err := c.Webhooks.CreateSubscription(ctx, sub)
+	if sub.SigningSecret != "" {
+		return outcome{next: link("/subscription", created.Key)}, err
+	}
+	return withSigningSecret(created, err)
 }
 
 func withSigningSecret(sub webhook.Subscription, err error) (outcome, error) {
@@ -138,7 +151,8 @@ func (c *Console) subscription(ctx context.Context, query url.Values) (screen, e
 	}
 	return screen{
 		Title: sub.Name,
-		Lead:  health(sub).Text + ". " + about(sub.Object),
+		Lead:  health(sub).Text + "." + c.pace(sub) + " " + about(sub.Object),
+		Links: deliveryTabs(sub.Key, attemptsLink(sub.Key, query.Get("q"))),
 		Alert: sub.DisabledReason,
 		Panels: []panel{
 			{
@@ -150,6 +164,7 @@ func (c *Console) subscription(ctx context.Context, query url.Values) (screen, e
 					toggle,
 				},
 			},
+			replayPanel(),
 			{
 				Title: "Settings",
 				Form: &form{
@@ -162,35 +177,12 @@ func (c *Console) subscription(ctx context.Context, query url.Values) (screen, e
 				Title:   "Signing secret",
 				Folded:  true,
 				Text:    "For a day, deliveries are also signed with the old one.",
+				Form:    &form{Do: "own-secret", Submit: "Use this secret", Fields: []field{ownSecret(true)}},
 				Buttons: []cell{{Text: "Make a new secret", Do: "secret"}},
 			},
 			deletion("subscription", "Events that wait for it are dropped."),
 		},
 	}, err
-}
-
-func (c *Console) attempts(ctx context.Context, key string, query url.Values) (*table, error) {
-	found, err := c.Webhooks.Attempts(ctx, key, webhook.AttemptFilter{}, listing(query))
-	t := &table{
-		Columns: []string{"When", "Event", "Try", "Status", "Error", "Took", ""},
-		Empty:   "Nothing has been sent yet.",
-		Next:    nextListing("/subscription", query, found.Total),
-	}
-	for _, a := range found.Items {
-		tone := bad
-		if a.Succeeded() {
-			tone = good
-		}
-		t.add(
-			when(a.BeganAt),
-			plain(string(a.Type)),
-			plain(strconv.Itoa(a.Number)),
-			status(a.Status, tone),
-			plain(a.Error),
-			millis(a.TookMS),
-			cell{Text: "Replay", Do: "replay", Item: a.EventKey})
-	}
-	return t, err
 }
 
 func (c *Console) subscriptionActions() map[string]action {
@@ -209,6 +201,13 @@ func (c *Console) subscriptionActions() map[string]action {
 		},
 		"replay-all": func(ctx context.Context, key string, _ input) (outcome, error) {
 			_, err := c.Webhooks.ReplayFailed(ctx, key)
+			return outcome{}, err
+		},
+		"replay-span": c.replaySpan,
+		"own-secret": func(ctx context.Context, key string, in input) (outcome, error) {
+			_, err := c.Webhooks.UpdateSubscription(ctx, key, func(sub *webhook.Subscription) {
+				sub.SigningSecret = in.text("_signingSecret")
+			})
 			return outcome{}, err
 		},
 		"test": func(ctx context.Context, key string, _ input) (outcome, error) {
