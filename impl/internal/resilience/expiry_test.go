@@ -56,6 +56,9 @@ func TestEveryTableWithAnExpiryEmptiesItself(t *testing.T) {
 		w.fill("<owner.token> <owner.logout> <login> <challenge> <brokerToken> <hookJWT>")
 		w.Send("POST", "/tokens/create", payload("grant_type=password&username=a&password=b")).Is(401)
 		w.Got(w.Config.RotateSigningKey(w.Ctx)).Is(200)
+		for range 2 {
+			w.Got(w.Events.RotateSigningSecret(w.Ctx, w.thing("subscription"))).Is(200)
+		}
 		provider.Browser(w.Server).Open(w.NewLoginRequest("jane").LoginURL).Is(200)
 		w.NewBrowser().Open(w.NewLoginRequest("jane").LoginURL).Is(303)
 		w.NewWebClient(probe.WithHooks(w.NewHook("CUSTOMIZE_TOKEN", "not JSON"))).ClientCredentials().Is(503)

@@ -47,7 +47,7 @@ var stories = [][]write{
 			traces{"client_scopes": 1, "client.updated": 1}},
 	},
 	{
-		{"POST", probe.SecretsPath + "?nsfilter=shop", `[{"_name":"@a","_value":"v"},{"_name":"@b","_value":"v"}]`, traces{"secrets": 2}},
+		{"POST", probe.SecretsPath + "?nsfilter=shop", `[{"_name":"@a","_value":"v"},{"_name":"@b","_value":"v"}]`, traces{"secrets": 2, "secret.created": 2}},
 		{"POST", probe.NotificationRoot + "/event", `{"_namespaces":["shop"],"_type":"order.paid","_data":{"order":"@"}}`, traces{"order.paid": 1, "deliveries": 1}},
 		{"POST", probe.NotificationRoot + "/event", `{"_namespaces":["shop"],"_type":"order.sent","_data":{"order":"@"}}`, traces{"order.sent": 1, "deliveries": 1}},
 	},

@@ -34,9 +34,10 @@ func (a Attempt) Succeeded() bool { return a.Status >= 200 && a.Status < 300 }
 
 const (
 	attemptColumns = `event_key, number, status, error, reply, took_ms, began_at, next_at`
-	succeeded      = `status BETWEEN 200 AND 299`
 	// failed is spelled as in the index attempts_failed, which SQLite would not use otherwise.
 	failed = `status NOT BETWEEN 200 AND 299`
+	// As a range, SQLite would look for this in attempts_status, and sort all that it found.
+	succeeded = `NOT (` + failed + `)`
 )
 
 // AttemptFilter narrows a list of attempts. The zero value lets all pass.
@@ -66,8 +67,13 @@ func (s *Store) Attempts(
 	if filter.Status != nil {
 		where += ` AND status = ` + args.Add(*filter.Status)
 	}
-	if filter.Succeeded != nil {
-		where += ` AND ` + map[bool]string{true: succeeded, false: failed}[*filter.Succeeded]
+	switch {
+	case filter.Succeeded == nil:
+	case *filter.Succeeded:
+		where += ` AND ` + succeeded
+	default:
+		// Without a bound on the time, SQLite would count along attempts_status, past all that succeeded.
+		where += ` AND began_at >= 0 AND ` + failed
 	}
 	return namespace.Select[Attempt](ctx, s.DB, query, attemptColumns+`,
 		(SELECT type FROM events WHERE key = event_key) AS type,
