@@ -31,7 +31,7 @@ func deliverInTurn(p *probe.Probe, subscriber probe.Subscriber, statuses ...int)
 func backlogRules(must rule) {
 	must("an attempt keeps the first KiB of the reply, as text and without the request's secrets", func(p *probe.Probe) {
 		space := probe.Unique("ns")
-		const value = `pass/"word"`
+		const value = `päss/"word"`
 		subscriber := p.Subscribe(space, "*")
 		authorization := p.NewAuthorization("BASIC", "u", p.NewSecret(space, "s", value))
 		subscriber.Change(`{"_webhook":{"_authorization":{"_id":"` + authorization.ID + `"}}}`).Is(200)
@@ -42,7 +42,7 @@ func backlogRules(must rule) {
 			{filler + "123é", filler + "123"},
 			{"a\x00b\xffc\x1b[2J", "a\uFFFDb\uFFFDc\x1b[2J"},
 			{strings.Repeat("\xff", 2000), strings.Repeat("\uFFFD", 341)},
-			{value + ` "pass\/\"word\"" Basic dTpwYXNzLyJ3b3JkIg==`, `[hidden] "[hidden]" Basic [hidden]==`},
+			{value + ` päss\/\"word\" p\u00e4ss/\"word\" Basic dTpww6Rzcy8id29yZCI=`, `[hidden] [hidden] [hidden] Basic [hidden]=`},
 			{*subscriber.SigningSecret, "whsec_[hidden]="},
 			{filler + value, filler},
 		} {

@@ -27,7 +27,7 @@ func (m *moment) UnmarshalText(text []byte) error {
 }
 
 type spanFlags struct {
-	Since moment `placeholder:"TIME" help:"From this time, such as 2026-05-04T09:30:00Z, or this long ago, such as 90m."`
+	Since moment `placeholder:"TIME" help:"From this time (2026-05-04T09:30:00Z) or this long ago (90m)."`
 	Until moment `placeholder:"TIME" help:"Up to this time."`
 }
 

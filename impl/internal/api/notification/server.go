@@ -25,7 +25,8 @@ type Server struct {
 // API returns the contract, filled by the server.
 func (s *Server) API(authenticate contract.Authenticator) *contract.API {
 	api := &contract.API{Name: "notification", Authenticate: authenticate, Render: contract.RenderDetails}
-	strict := gen.NewStrictHandlerWithOptions(s, []gen.StrictMiddlewareFunc{refuseStrayInput}, gen.StrictHTTPServerOptions{
+	guards := []gen.StrictMiddlewareFunc{refuseStrayInput}
+	strict := gen.NewStrictHandlerWithOptions(s, guards, gen.StrictHTTPServerOptions{
 		RequestErrorHandlerFunc:  api.Undecodable,
 		ResponseErrorHandlerFunc: api.Fail,
 	})

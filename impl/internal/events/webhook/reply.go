@@ -4,9 +4,11 @@ import (
 	"bytes"
 	"encoding/base64"
 	"encoding/json"
+	"fmt"
 	"io"
 	"slices"
 	"strings"
+	"unicode/utf16"
 	"unicode/utf8"
 )
 
@@ -57,9 +59,20 @@ func inJSON(text []byte) (forms [][]byte) {
 		encoder.SetEscapeHTML(escapeHTML)
 		_ = encoder.Encode(string(text)) // Any string can be encoded.
 		form := quoted.Bytes()[1 : quoted.Len()-len("\"\n")]
-		forms = append(forms, form, bytes.ReplaceAll(form, []byte("/"), []byte(`\/`)))
+		forms = append(forms, form, inASCII(form), bytes.ReplaceAll(form, []byte("/"), []byte(`\/`)))
 	}
 	return forms
+}
+
+func inASCII(text []byte) (escaped []byte) {
+	for _, unit := range utf16.Encode(bytes.Runes(text)) {
+		if unit < utf8.RuneSelf {
+			escaped = append(escaped, byte(unit))
+		} else {
+			escaped = fmt.Appendf(escaped, `\u%04x`, unit)
+		}
+	}
+	return escaped
 }
 
 // excerpt takes whole characters from the first KiB, and gives at most a KiB.
@@ -68,7 +81,8 @@ func excerpt(raw []byte, hidden [][]byte) string {
 	for at := 0; at < min(len(raw), keptReply); {
 		char, size := utf8.DecodeRune(raw[at:])
 		piece := string(char)
-		if i := slices.IndexFunc(hidden, func(secret []byte) bool { return bytes.HasPrefix(raw[at:], secret) }); i >= 0 {
+		startsHere := func(secret []byte) bool { return bytes.HasPrefix(raw[at:], secret) }
+		if i := slices.IndexFunc(hidden, startsHere); i >= 0 {
 			piece, size = hiddenMark, len(hidden[i])
 		} else if char == 0 {
 			piece = string(utf8.RuneError)

@@ -11,7 +11,7 @@ import (
 )
 
 func TestASubscriptionsRepliesAndBacklogAreShownAndReplayed(t *testing.T) {
-	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
+	servertest.Each(t, func(_ *testing.T, s *servertest.Server) {
 		subscriber := s.Subscribe("shop", "*")
 		s.Publish("shop", "order.paid", `{}`)
 		subscriber.Attempts(1)

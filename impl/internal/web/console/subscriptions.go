@@ -99,6 +99,7 @@ func (c *Console) subscriptions(ctx context.Context, query url.Values) (screen, 
 			health(sub),
 		)
 	}
+	fields := newObjectFields(subscriptionFields(webhook.Subscription{}, "")...)
 	return screen{
 		Title: "Subscriptions",
 		Lead:  "Receivers that events are delivered to.",
@@ -109,7 +110,7 @@ func (c *Console) subscriptions(ctx context.Context, query url.Values) (screen, 
 				Form: &form{
 					Do:     "create",
 					Submit: "Create the subscription",
-					Fields: append(newObjectFields(subscriptionFields(webhook.Subscription{}, "")...), ownSecret(false)),
+					Fields: append(fields, ownSecret(false)),
 				},
 			},
 			{Table: t},
