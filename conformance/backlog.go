@@ -83,7 +83,7 @@ func backlogRules(must rule) {
 		}
 		for query, wanted := range map[string][]int{
 			"_eventId=" + events[1].ID: {1}, "_succeeded=true": {0}, "_succeeded=false": {2, 1},
-			"_status=500": {1}, "_status=0": {}, "_since=" + second: {2, 1}, "_until=" + second: {0},
+			"_status=500": {1}, "_status=204": {0}, "_status=0": {}, "_since=" + second: {2, 1}, "_until=" + second: {0},
 			"_succeeded=false&_status=400&_since=" + second: {2},
 		} {
 			page := probe.Decode[notification.AttemptList](list(query).Is(200))

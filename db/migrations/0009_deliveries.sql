@@ -10,7 +10,8 @@ ALTER TABLE subscriptions ADD COLUMN pace_awaited BOOLEAN NOT NULL DEFAULT FALSE
 ALTER TABLE deliveries ADD COLUMN spared INTEGER NOT NULL DEFAULT 0;
 
 ALTER TABLE attempts ADD COLUMN reply TEXT NOT NULL DEFAULT '';
-CREATE INDEX attempts_status ON attempts (subscription_key, status, began_at);
+-- These hold only failures, so that a healthy subscription does not pay for them.
+CREATE INDEX attempts_status ON attempts (subscription_key, status, began_at) WHERE status NOT BETWEEN 200 AND 299;
 CREATE INDEX attempts_failed ON attempts (subscription_key, began_at) WHERE status NOT BETWEEN 200 AND 299;
 
 -- Signing secrets that still sign, but for the one replaced last: that stays in the subscription's

@@ -33,9 +33,8 @@ func TestNoStartCleanUpOrListReadsAWholeTable(t *testing.T) {
 			{manyEvents / 2, []string{events + "/event?namespaces=*"}},
 			{manyEvents / 2, []string{events + "/event?namespaces=shop,postern"}},
 			{manyEvents / 2, []string{events + "/subscription/" + l.subscription + "/delivery"}},
-			{few, []string{attempts + "_succeeded=false", attempts + "_status=200", attempts + "_eventId=none", attempts + "_until=2020-01-01T00:00:00Z"}},
-			{manyEvents / 2, []string{attempts + "_succeeded=true"}},
-			{manyEvents / 2, []string{attempts + "_status=204"}},
+			{few, []string{attempts + "_succeeded=false", attempts + "_status=429", attempts + "_eventId=none", attempts + "_until=2020-01-01T00:00:00Z"}},
+			{manyEvents, []string{attempts + "_succeeded=true"}}, // It counts whole rows, not index entries.
 			{few, []string{backlog, backlog + "/count", "/admin/backlog?id=" + l.subscription}},
 		} {
 			visit := func() {

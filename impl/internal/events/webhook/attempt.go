@@ -30,15 +30,23 @@ type Attempt struct {
 }
 
 // Succeeded reports whether the receiver answered 2xx.
-func (a Attempt) Succeeded() bool { return a.Status >= 200 && a.Status < 300 }
+func (a Attempt) Succeeded() bool { return isSuccess(a.Status) }
+
+func isSuccess(status int) bool { return status >= 200 && status < 300 }
 
 const (
 	attemptColumns = `event_key, number, status, error, reply, took_ms, began_at, next_at`
-	// failed is spelled as in the index attempts_failed, which SQLite would not use otherwise.
+	succeeded      = `status BETWEEN 200 AND 299`
+	// failed is spelled as in the indexes of failures, which would not be used otherwise.
 	failed = `status NOT BETWEEN 200 AND 299`
-	// As a range, SQLite would look for this in attempts_status, and sort all that it found.
-	succeeded = `NOT (` + failed + `)`
 )
+
+func outcome(success bool) string {
+	if success {
+		return succeeded
+	}
+	return failed
+}
 
 // AttemptFilter narrows a list of attempts. The zero value lets all pass.
 type AttemptFilter struct {
@@ -65,15 +73,10 @@ func (s *Store) Attempts(
 	}
 	where += ` AND ` + filter.condition(&args, "began_at")
 	if filter.Status != nil {
-		where += ` AND status = ` + args.Add(*filter.Status)
+		where += ` AND status = ` + args.Add(*filter.Status) + ` AND ` + outcome(isSuccess(*filter.Status))
 	}
-	switch {
-	case filter.Succeeded == nil:
-	case *filter.Succeeded:
-		where += ` AND ` + succeeded
-	default:
-		// Without a bound on the time, SQLite would count along attempts_status, past all that succeeded.
-		where += ` AND began_at >= 0 AND ` + failed
+	if filter.Succeeded != nil {
+		where += ` AND ` + outcome(*filter.Succeeded)
 	}
 	return namespace.Select[Attempt](ctx, s.DB, query, attemptColumns+`,
 		(SELECT type FROM events WHERE key = event_key) AS type,
