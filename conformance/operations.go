@@ -134,6 +134,8 @@ func least(schema *openapi3.Schema) any {
 		return false
 	case schema.Type.Is("integer"):
 		return *cmp.Or(schema.Min, new(0.0))
+	case schema.Format == "date-time":
+		return "2026-05-04T09:30:00Z"
 	case !regexp.MustCompile(schema.Pattern).MatchString("none"):
 		return idleHookURI
 	}

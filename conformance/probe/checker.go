@@ -125,6 +125,9 @@ func (c *checker) route(request *http.Request) (*route, error) {
 	if err != nil {
 		return nil, err
 	}
+	if strings.HasSuffix(address.EscapedPath(), "/%2F") { // ServeMux would take it for a final slash.
+		return nil, nil
+	}
 	handler, _ := paths.Handler(&http.Request{Method: request.Method, URL: address})
 	found, ok := handler.(specPath)
 	if !ok {
