@@ -111,7 +111,7 @@ func compareAfter(t *testing.T, edits ...string) (output string, err error) {
 	write(strings.NewReplacer(edits...))
 
 	// Read here, so that go test does not reuse a result from before they changed.
-	for _, file := range []string{"compatible.sh", "breaks.awk"} {
+	for _, file := range []string{"compatible.sh", "breaks.awk", "corrections.txt"} {
 		content, err := os.ReadFile(file)
 		require.NoError(t, err)
 		require.NoError(t, os.WriteFile(filepath.Join(dir, "openapi", file), content, 0o600))
