@@ -9,7 +9,8 @@ info:
     Every object is in exactly one namespace. The caller is an API client, and its `permissions` say what
     it may do in which. A missing action is 403. An object in a namespace that it cannot read is 404.
 
-    A field that a body's schema does not list is 400. What was read can be sent back as it is.
+    A field that a body's schema does not list is 400. A secret, authorization or subscription can be
+    sent back as it was read.
 servers:
   - url: /
 tags:

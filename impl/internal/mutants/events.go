@@ -5,8 +5,8 @@ func eventMutants() []Mutant {
 	return []Mutant{
 		{
 			Name: "a refusal slows the subscription",
-			Old:  "sub.slow(now, taken)",
-			New:  "_ = taken",
+			Old:  "sub.slow(now, seen.Taken)",
+			New:  "_ = seen.Taken",
 			Test: "TestABacklogDrainsAtTheReceiversPace/sqlite",
 		},
 		{
@@ -75,6 +75,30 @@ func eventMutants() []Mutant {
 			Old:  "field, sent := strayField(r); sent {",
 			New:  "field, sent := strayField(r); sent && false {",
 			Test: conformance + "a misplaced or misspelt field is 400, with the field that was meant",
+		},
+		{
+			Name: "a failing receiver is probed with a new event",
+			Old:  "if sub.probing() {",
+			New:  "if sub.probing() && most < 0 {",
+			Test: "TestEventsThatAlwaysFailDoNotBlockTheRest/sqlite",
+		},
+		{
+			Name: "a test goes ahead of the backlog",
+			Old:  "!sub.Slowed() || sub.probing() {",
+			New:  "!sub.Slowed() || sub.Slowed() {",
+			Test: "TestATestEventGoesAheadOfASlowedBacklog/sqlite",
+		},
+		{
+			Name: "an old address's answer holds nothing",
+			Old:  "return d.batch.target.URL == sub.URL",
+			New:  "return sub.URL != d.Key",
+			Test: "TestALateAnswerFromAnOldAddressHoldsNothing",
+		},
+		{
+			Name: "an old reply undoes no rotation",
+			Old:  "if !isOutdated(in, *sub) {",
+			New:  "if isOutdated(in, *sub) || sub != nil {",
+			Test: "TestAnOldReplyThatIsSentBackUndoesNoRotation",
 		},
 	}
 }

@@ -70,7 +70,9 @@ func (o *operation) validateParameters(r *http.Request, problems *fault.Problems
 			checkText(parameter.Schema.Value, text, parameter.Name, problems)
 		}
 		err := openapi3filter.ValidateParameter(r.Context(), input, parameter)
-		if broken, ok := errors.AsType[*openapi3.SchemaError](err); ok {
+		if err != nil && text == "" && !parameter.Required && len(query[parameter.Name]) == 1 {
+			problems.Add(parameter.Name, "must not be empty: leave it out")
+		} else if broken, ok := errors.AsType[*openapi3.SchemaError](err); ok {
 			problems.Add(parameter.Name, "%s", reason(broken))
 		} else if errors.Is(err, openapi3filter.ErrInvalidRequired) ||
 			errors.Is(err, openapi3filter.ErrInvalidEmptyValue) {

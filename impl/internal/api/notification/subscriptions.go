@@ -3,6 +3,7 @@ package notification
 import (
 	"context"
 	"math"
+	"time"
 
 	"github.com/postern-id/postern/db"
 	gen "github.com/postern-id/postern/gen/notification"
@@ -94,13 +95,23 @@ func changeSubscription(in gen.SubscriptionChange, version *int) func(*webhook.S
 		changeObject(&sub.Object, in.Namespaces, in.Name, in.Description, in.Version, version)
 		contract.Set((*[]string)(&sub.Patterns), in.Events)
 		contract.Set(&sub.Status, (*webhook.Status)(in.Status))
-		contract.SetNullable(&sub.SigningSecret, in.SigningSecret)
+		if !isOutdated(in, *sub) {
+			contract.SetNullable(&sub.SigningSecret, in.SigningSecret)
+		}
 		webhook := contract.Value(in.Webhook)
 		contract.Set(&sub.URL, webhook.URL)
 		authorization := gen.Reference{ID: string(sub.AuthorizationKey)}
 		contract.SetNullable(&authorization, webhook.Authorization)
 		sub.AuthorizationKey = db.Ref(authorization.ID)
 	}
+}
+
+// isOutdated is true of a reply from before the last change. Sending its secret back must not undo a rotation.
+func isOutdated(in gen.SubscriptionChange, sub webhook.Subscription) bool {
+	sent, _ := in.UpdatedAt.Get()
+	read, err := time.Parse(time.RFC3339Nano, sent)
+	// Some clients keep only milliseconds.
+	return err == nil && read.Before(sub.UpdatedAt.Truncate(time.Millisecond))
 }
 
 func (s *Server) showSubscription(sub webhook.Subscription) gen.Subscription {

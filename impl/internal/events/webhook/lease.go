@@ -53,7 +53,8 @@ func (r *run) lease(ctx context.Context, tx *db.Tx, b *batch) error {
 		return nil
 	}
 	if allowed := b.target.allows(now.Time, room); allowed > 0 {
-		if err := r.take(ctx, tx, b, now, allowed); err != nil || len(b.deliveries) < allowed {
+		// A probe may pass over some that are due.
+		if err := r.take(ctx, tx, b, now, allowed); err != nil || len(b.deliveries) < allowed && !b.target.probing() {
 			return err
 		}
 	}
@@ -63,13 +64,30 @@ func (r *run) lease(ctx context.Context, tx *db.Tx, b *batch) error {
 	return r.await(ctx, tx, b, now)
 }
 
+// pickDue returns the deliveries that have been due the longest. But if the last request to a slowed receiver has
+// failed, it returns the newest that are untried: they tell a receiver that is down from events that it cannot take.
+func pickDue(ctx context.Context, tx *db.Tx, sub Subscription, now db.Time, most int) (due []*delivery, err error) {
+	pick := func(order string) error {
+		return tx.Select(ctx, &due, `
+			SELECT key, namespace, type, data, created_at, attempts, failures, spared FROM events JOIN (
+				SELECT event_key, attempts, failures, spared FROM deliveries WHERE `+dueAndFree+order+`
+				LIMIT $3) due ON key = event_key`,
+			sub.Key, now, most)
+	}
+	if sub.probing() {
+		if err := pick(` AND failures = 0 ORDER BY due_at DESC`); err != nil || len(due) > 0 {
+			return due, err
+		}
+	}
+	err = pick(` ORDER BY due_at`)
+	return due, err
+}
+
+func (s Subscription) probing() bool { return s.Slowed() && !s.FailingSince.IsZero() }
+
 func (r *run) take(ctx context.Context, tx *db.Tx, b *batch, now db.Time, most int) error {
-	var due []*delivery
-	if err := tx.Select(ctx, &due, `
-		SELECT key, namespace, type, data, created_at, attempts, failures, spared FROM events JOIN (
-			SELECT event_key, attempts, failures, spared FROM deliveries WHERE `+dueAndFree+`
-			ORDER BY due_at LIMIT $3) due ON key = event_key`,
-		b.target.Key, now, most); err != nil || len(due) == 0 {
+	due, err := pickDue(ctx, tx, b.target.Subscription, now, most)
+	if err != nil || len(due) == 0 {
 		return err
 	}
 	// On PostgreSQL these events may be newer than a change that the first reading missed.

@@ -143,3 +143,100 @@ func TestThrottledAttemptsComeOnTopOfAnEventsTries(t *testing.T) {
 		assert.InDelta(t, 1.0/30, subscriber.Read().Pace.PerSecond, 0.01)
 	})
 }
+
+// refuseBad has a receiver answer a status to events of the type bad, and take the rest.
+func refuseBad(subscriber probe.Subscriber, status int) {
+	subscriber.Answer(func(call mockwebhook.Call) mockwebhook.Reply {
+		if call.Event.Type == "bad" {
+			return mockwebhook.Reply{Status: status}
+		}
+		return mockwebhook.Reply{}
+	})
+}
+
+func TestEventsThatAlwaysFailDoNotBlockTheRest(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
+		s.Clock.Freeze()
+		subscriber := s.Subscribe("shop", "*")
+		refuseBad(subscriber, 502)
+		for range 20 {
+			s.Publish("shop", "bad", `{}`)
+		}
+		for range 8 {
+			skipWaits(s)
+		}
+		s.Clock.Advance(time.Millisecond)
+		s.Publish("shop", "good", `{}`)
+		for waited := 0; s.Count("attempts WHERE status = 204") == 0; waited++ {
+			require.Less(t, waited, 4, "attempts before the good event's")
+			skipWaits(s)
+		}
+	})
+}
+
+func TestAStrayGatewayErrorSlowsNothing(t *testing.T) {
+	t.Parallel()
+	for status, slowed := range map[int]bool{502: false, 429: true} {
+		s := servertest.Start(t, db.SQLite)
+		s.Clock.Freeze()
+		subscriber := s.Subscribe("shop", "*")
+		refuseBad(subscriber, status)
+		release(s, subscriber, 10)
+		subscriber.Attempts(10)
+		s.Publish("shop", "bad", `{}`)
+		subscriber.Attempts(11)
+		assert.Equal(t, slowed, subscriber.Read().Pace != nil, status)
+	}
+}
+
+func TestATestEventGoesAheadOfASlowedBacklog(t *testing.T) {
+	servertest.Each(t, func(t *testing.T, s *servertest.Server) {
+		s.Clock.Freeze()
+		subscriber := s.Subscribe("shop", "*")
+		subscriber.Reply(mockwebhook.Reply{Status: 429})
+		s.Publish("shop", "a", `{}`)
+		subscriber.Attempts(1)
+		subscriber.Reply(mockwebhook.Reply{})
+		for range 20 {
+			s.Publish("shop", "a", `{}`)
+		}
+		for sent := range 2 { // While it is failing, and then while it is only slow.
+			s.Clock.Advance(time.Millisecond)
+			s.Send("POST", probe.NotificationRoot+"/subscription/"+subscriber.ID+"/test", s.Admin()).Is(202)
+			tests := func() int { return s.Count("attempts JOIN events ON key = event_key WHERE type = 'subscription.test'") }
+			for waited := 0; tests() == sent; waited++ {
+				require.Less(t, waited, 4, "attempts before the test's")
+				skipWaits(s)
+			}
+		}
+	})
+}
+
+func TestALateAnswerFromAnOldAddressHoldsNothing(t *testing.T) {
+	t.Parallel()
+	for _, status := range []int{503, 410} {
+		s := servertest.Start(t, db.SQLite)
+		subscriber, moved := s.Subscribe("shop", "*"), s.NewReceiver(mockwebhook.Config{})
+		subscriber.Answer(func(mockwebhook.Call) mockwebhook.Reply {
+			subscriber.Change(`{"_webhook":{"_url":"` + moved.BaseURI() + `"}}`)
+			return mockwebhook.Reply{Status: status, Header: http.Header{"Retry-After": {"86400"}}}
+		})
+		s.Publish("shop", "a", `{}`)
+		assert.True(t, subscriber.Attempts(2)[0].Succeeded)
+		assert.Nil(t, subscriber.Read().Pace)
+	}
+}
+
+func TestAnOldReplyThatIsSentBackUndoesNoRotation(t *testing.T) {
+	s := servertest.One(t)
+	subscriber := s.Subscribe("shop", "*")
+	s.Clock.Advance(time.Second)
+	rotated := s.Send("POST", probe.NotificationRoot+"/subscription/"+subscriber.ID+"/rotate", s.Admin()).Is(200).Object()
+	subscriber.Change(`{"_updatedAt":"` + subscriber.UpdatedAt.Format(time.RFC3339Nano) + `",
+		"_signingSecret":"` + *subscriber.SigningSecret + `"}`).Is(200)
+
+	s.Clock.Advance(25 * time.Hour)
+	subscriber.Demand(func(c *mockwebhook.Config) { c.SigningSecret, _ = rotated["_signingSecret"].(string) })
+	s.Publish("shop", "a", `{}`)
+	subscriber.Received(1)
+}

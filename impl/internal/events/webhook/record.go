@@ -26,7 +26,7 @@ var waits = []time.Duration{
 func (w *sender) record(ctx context.Context, tx *db.Tx, sub *Subscription, ended []*delivery) error {
 	var made, accepted, stopped []*delivery
 	var rows [][]any
-	var gone bool
+	var gone, anySucceeded bool
 	for _, d := range ended {
 		a := d.attempt
 		if a == nil {
@@ -38,10 +38,13 @@ func (w *sender) record(ctx context.Context, tx *db.Tx, sub *Subscription, ended
 		} else if err := w.recordFailure(ctx, tx, *sub, d); err != nil {
 			return err
 		}
-		made, gone = append(made, d), gone || a.Status == http.StatusGone
+		if d.wentTo(*sub) {
+			made = append(made, d)
+			gone, anySucceeded = gone || a.Status == http.StatusGone, anySucceeded || a.Succeeded()
+		}
 		rows = append(rows, []any{sub.Key, d.Key, a.Number, a.Status, a.Error, a.Reply, a.TookMS, a.BeganAt, a.NextAt})
 	}
-	if err := releaseAll(ctx, tx, stopped, ""); err != nil || len(made) == 0 {
+	if err := releaseAll(ctx, tx, stopped, ""); err != nil || len(rows) == 0 {
 		return err
 	}
 	const done = `, attempts = attempts + 1, failures = 0, spared = 0, due_at = NULL`
@@ -51,11 +54,17 @@ func (w *sender) record(ctx context.Context, tx *db.Tx, sub *Subscription, ended
 	if err := tx.InsertRows(ctx, `INSERT INTO attempts (subscription_key, `+attemptColumns+`)`, rows); err != nil {
 		return err
 	}
+	if len(made) == 0 {
+		return nil
+	}
 	if err := w.adjustPace(ctx, tx, sub, made); err != nil {
 		return err
 	}
-	return w.judge(ctx, tx, sub, len(accepted) > 0, gone)
+	return w.judge(ctx, tx, sub, anySucceeded, gone)
 }
+
+// wentTo is false if the address has changed since the request. Its answer then says nothing of the receiver.
+func (d *delivery) wentTo(sub Subscription) bool { return d.batch.target.URL == sub.URL }
 
 // nextWait is how long a delivery waits after a failure, or 0 if that was its last. It counts a spared attempt.
 func (d *delivery) nextWait() time.Duration {
@@ -72,7 +81,11 @@ func (d *delivery) nextWait() time.Duration {
 
 func (w *sender) recordFailure(ctx context.Context, tx *db.Tx, sub Subscription, d *delivery) (err error) {
 	tx.AfterCommit(func() { w.Stats.FailedDeliveries.Add(1) })
-	if wait := d.nextWait(); wait > 0 {
+	if !d.wentTo(sub) {
+		d.Spared++
+		d.attempt.NextAt = db.Stamp(w.Now())
+		err = w.wake(ctx, tx, sub, time.Time{})
+	} else if wait := d.nextWait(); wait > 0 {
 		// Jitter keeps the retries of one outage from all arriving together.
 		wait = max(wait, d.retryAfter)
 		d.attempt.NextAt.Time = w.Now().Add(wait + rand.N(wait/10)) //nolint:gosec // Jitter is no secret.

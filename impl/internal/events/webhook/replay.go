@@ -39,11 +39,16 @@ func (s Span) condition(args *db.Args, column string) string {
 // Replay makes one delivery due now, with its whole schedule of retries ahead
 // of it. It is NotFound if the event was never queued for the subscription.
 func (s *Store) Replay(ctx context.Context, key, eventKey string) error {
-	count, err := s.replay(ctx, key, `event_key = $1`, db.Args{eventKey})
-	if err == nil && count == 0 {
-		return fault.New(fault.NotFound, "The subscription has no delivery with this id.")
-	}
-	return err
+	return s.changeSubscription(ctx, key, access.Edit, func(tx *db.Tx, sub Subscription) error {
+		count, err := s.replayIn(ctx, tx, sub, `event_key = $1`, db.Args{eventKey})
+		if err != nil {
+			return err
+		}
+		if count == 0 {
+			return fault.New(fault.NotFound, "The subscription has no delivery with this id.")
+		}
+		return putFirst(ctx, tx, sub, eventKey)
+	})
 }
 
 // ReplayFailed is Replay for each delivery whose last attempt failed. It returns how many those are.
@@ -92,13 +97,18 @@ func (s *Store) ReplaySpan(ctx context.Context, key string, span Span, failedOnl
 
 func (s *Store) replay(ctx context.Context, key, condition string, args db.Args) (count int, err error) {
 	err = s.changeSubscription(ctx, key, access.Edit, func(tx *db.Tx, sub Subscription) error {
-		query := `UPDATE deliveries SET due_at = ` + args.Add(s.Now()) + `, failures = 0, spared = 0
-			WHERE subscription_key = ` + args.Add(key) + ` AND ` + condition
-		changed, err := tx.Exec(ctx, query, args...)
-		if count = int(changed); err != nil || count == 0 {
-			return err
-		}
-		return s.sendNow(ctx, tx, sub)
+		count, err = s.replayIn(ctx, tx, sub, condition, args)
+		return err
 	})
 	return count, err
+}
+
+func (s *Store) replayIn(ctx context.Context, tx *db.Tx, sub Subscription, condition string, args db.Args) (int, error) {
+	query := `UPDATE deliveries SET due_at = ` + args.Add(s.Now()) + `, failures = 0, spared = 0
+		WHERE subscription_key = ` + args.Add(sub.Key) + ` AND ` + condition
+	changed, err := tx.Exec(ctx, query, args...)
+	if err != nil || changed == 0 {
+		return 0, err
+	}
+	return int(changed), s.sendNow(ctx, tx, sub)
 }

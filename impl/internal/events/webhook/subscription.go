@@ -189,6 +189,9 @@ func (s *Store) SendTest(ctx context.Context, key string) (sent event.Event, err
 		if err := s.queueFor(ctx, tx, sub, sent); err != nil {
 			return err
 		}
+		if err := putFirst(ctx, tx, sub, sent.Key); err != nil {
+			return err
+		}
 		return s.sendNow(ctx, tx, sub)
 	})
 	return sent, err

@@ -131,7 +131,7 @@ func replayPanel() panel {
 			Submit: "Send these events again",
 			Fields: []field{
 				{Name: "_since", Label: "From (UTC)", Type: moment, Required: true},
-				{Name: "_until", Label: "Until (UTC)", Type: moment, Hint: "Empty for now."},
+				{Name: "_until", Label: "Until (UTC)", Type: moment, Hint: "Leave it empty for the present time."},
 				{Name: "_failedOnly", Label: "Only those whose last attempt failed", Type: checkbox},
 			},
 		},
