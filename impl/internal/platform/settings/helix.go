@@ -55,7 +55,8 @@ func fromBase64(text string) ([]byte, error) {
 func Inline(value string) ([]byte, error) {
 	encoded, marked := strings.CutPrefix(strings.TrimSpace(value), mark)
 	content, err := fromBase64(encoded)
-	if err != nil {
+	// PEM with no padding is all in the URL alphabet, so it decodes too.
+	if err != nil || armour.MatchString(encoded) {
 		if marked {
 			return nil, errNotBase64
 		}

@@ -1,6 +1,7 @@
 package settings_test
 
 import (
+	"encoding/pem"
 	"strings"
 	"testing"
 
@@ -76,5 +77,14 @@ func TestABrokenEnvFileNamesTheLineAndDoesNotShowIt(t *testing.T) {
 		_, err := settings.ParseEnvFile([]byte("# note\nB='two\nlines'\n" + line + "\n"))
 		require.ErrorContains(t, err, "line 4")
 		assert.NotContains(t, err.Error(), "hunter2")
+	}
+}
+
+func TestInlinePEMOfAnyLengthIsNotTakenForBase64(t *testing.T) {
+	for length := range 12 {
+		text := pem.EncodeToMemory(&pem.Block{Type: "CERTIFICATE", Bytes: make([]byte, length)})
+		content, err := settings.Inline(string(text))
+		require.NoError(t, err)
+		assert.Equal(t, string(text), string(content))
 	}
 }
