@@ -67,8 +67,9 @@ func TestMovingOverFromHelixRunsAsWritten(t *testing.T) {
 	p.Probe = probe.New(t, probe.Target{BaseURL: base, TLS: &tls.Config{InsecureSkipVerify: true}})
 	p.HTTP.Transport = dialing(p.HTTP.Transport, base, p.Addr)
 	p.Start()
-	assert.Contains(t, p.Output.String(), "Password of the identity admin")
-	p.Eventually("the warning", func() bool { return strings.Contains(p.Output.String(), "svc_user in config.toml") })
+	for _, text := range []string{"Password of the identity admin", "svc_user in config.toml"} {
+		p.Eventually(text, func() bool { return strings.Contains(p.Output.String(), text) })
+	}
 	assert.Contains(t, sh.exits(1, "check"), "It is ready at")
 
 	var profile bytes.Buffer
