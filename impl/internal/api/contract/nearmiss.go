@@ -29,10 +29,10 @@ func meant(root *openapi3.Schema, path []string) string {
 	return ""
 }
 
+var separators = strings.NewReplacer("_", "", "-", "")
+
 // bare is a name without what its spellings differ in.
-func bare(name string) string {
-	return strings.ToLower(strings.NewReplacer("_", "", "-", "").Replace(name))
-}
+func bare(name string) string { return strings.ToLower(separators.Replace(name)) }
 
 // plain sees through the allOf that lets a reference have a description.
 func plain(schema *openapi3.Schema) *openapi3.Schema {

@@ -41,40 +41,35 @@ func Unreadable(err error) error {
 	return fmt.Errorf("cannot be read: %w", err)
 }
 
-// SecretFile takes only one line, so that it cannot be made to send a private key somewhere.
-func SecretFile(field *string) func(string) error {
+// fromFile makes the parser of a path out of one for the file's text.
+func fromFile(parse func(content []byte) error) func(string) error {
 	return func(path string) error {
 		content, err := ReadText(path)
 		if err != nil {
 			return err
 		}
+		return parse(content)
+	}
+}
+
+// SecretFile takes only one line, so that it cannot be made to send a private key somewhere.
+func SecretFile(field *string) func(string) error {
+	return fromFile(func(content []byte) error {
 		if *field = strings.TrimSpace(string(content)); *field == "" || strings.ContainsAny(*field, "\r\n") {
 			return errors.New("must name a file with the secret on one line")
 		}
 		return nil
-	}
+	})
 }
 
 // CertificateFile reads the certificates in a PEM file.
 func CertificateFile(field *[]*x509.Certificate) func(string) error {
-	return func(path string) error {
-		content, err := ReadText(path)
-		if err != nil {
-			return err
-		}
-		return AddCertificates(field, content)
-	}
+	return fromFile(func(content []byte) error { return AddCertificates(field, content) })
 }
 
 // ProviderCertificateFile is CertificateFile for every form that AddProviderCertificates takes.
 func ProviderCertificateFile(field *[]*x509.Certificate) func(string) error {
-	return func(path string) error {
-		content, err := ReadText(path)
-		if err != nil {
-			return err
-		}
-		return AddProviderCertificates(field, content)
-	}
+	return fromFile(func(content []byte) error { return AddProviderCertificates(field, content) })
 }
 
 var armour = regexp.MustCompile(`-----(BEGIN|END) CERTIFICATE-----`)
